@@ -1,0 +1,1 @@
+"""The nkbr command: one module per subcommand."""

@@ -1,0 +1,76 @@
+"""Building blocks of the schemas, and the reading of YAML into them."""
+
+import difflib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError, model_validator
+
+from nkbr.errors import ConfigError
+
+Period = Annotated[str, StringConstraints(pattern=r"^\d{4}(Q[1-4]|-(0[1-9]|1[0-2]))$")]
+
+
+class Section(BaseModel):
+    """A block of settings in which an unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _suggest_keys(cls, given: Any) -> Any:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        if isinstance(given, Mapping):
+            reject_unknown(given, known)
+        return given
+
+
+class Span(Section):
+    """A sample, in quarters (1999Q3) or months (2002-03)."""
+
+    start: Period
+    end: Period
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if ("Q" in self.start) != ("Q" in self.end) or self.start >= self.end:
+            raise ValueError("start must come before end, and both be quarters or both months")
+        return self
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def reject_unknown(given: Mapping[Any, Any], known: list[str]) -> None:
+    """Raise ValueError for the first key that is not known, with the nearest one that is."""
+    for key in given:
+        if key not in known:
+            near = difflib.get_close_matches(str(key), known, n=1)
+            cure = f"did you mean '{near[0]}'?" if near else f"use one of {', '.join(known)}"
+            raise ValueError(f"unknown key '{key}': {cure}")
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """A YAML file that holds a mapping."""
+    try:
+        content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    except (OSError, yaml.YAMLError) as error:
+        raise ConfigError(f"{path} cannot be read as YAML; correct it. {error}") from None
+    if not isinstance(content, dict | None):
+        raise ConfigError(f"{path} must hold 'key: value' lines.")
+    return content or {}
+
+
+def validate(schema: type[S], content: Any, where: str) -> S:
+    """Check settings against a schema; ``where`` names their origin in the error."""
+    try:
+        return schema.model_validate(content)
+    except ValidationError as error:
+        problems = [
+            f"{'.'.join(map(str, e['loc'])) or 'top level'}: "
+            + e["msg"].removeprefix("Value error, ")
+            for e in error.errors()
+        ]
+        raise ConfigError(f"{where}: " + "; ".join(problems)) from None

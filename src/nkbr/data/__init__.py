@@ -1,0 +1,1 @@
+"""Providers, vintages and the reader for users' files. Knows no model."""

@@ -1,0 +1,1 @@
+"""Likelihoods, search, bootstrap, GMM, robust sets and MCMC. Knows no study."""

@@ -1,0 +1,35 @@
+"""What every workflow script does around its one library call."""
+
+import contextlib
+import sys
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from nkbr.errors import NkbrError
+
+
+@contextlib.contextmanager
+def running(job: Any) -> Iterator[None]:
+    """Send a Snakemake job's output to its log, and show a user's error without a traceback.
+
+    Progress meant for the terminal goes through `announce`.
+    """
+    with Path(job.log[0]).open("w", encoding="utf-8", buffering=1) as log:
+        try:
+            with contextlib.redirect_stdout(log), contextlib.redirect_stderr(log):
+                yield
+        except NkbrError as error:
+            print(f"Error: {error}", file=log)
+            sys.exit(f"Error: {error}")
+        except Exception:
+            traceback.print_exc(file=log)
+            raise
+
+
+def announce(message: str) -> None:
+    """Show a line in the terminal, and in the job's log if there is one."""
+    print(message, file=sys.__stderr__, flush=True)
+    if sys.stderr is not sys.__stderr__:
+        print(message, file=sys.stderr, flush=True)

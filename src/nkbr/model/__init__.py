@@ -1,0 +1,1 @@
+"""The .mod reader, derivatives, solvers and responses. Knows no data."""

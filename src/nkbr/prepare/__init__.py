@@ -1,0 +1,1 @@
+"""Seasonal adjustment, detrending, aggregation and the yield curve. Knows no provider."""

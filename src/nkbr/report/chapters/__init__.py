@@ -1,0 +1,1 @@
+"""One module per study, each with TITLE, QUESTION, PAPER, EXHIBITS and write()."""

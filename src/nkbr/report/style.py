@@ -1,0 +1,61 @@
+"""One look for every figure: size, type and the colour-blind-safe Okabe-Ito palette."""
+
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8a8a8a"
+PALETTE = [BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY]
+
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.formatter.useoffset": False,
+    "lines.linewidth": 1.4,
+    "legend.frameon": False,
+    "date.converter": "concise",
+    "pdf.fonttype": 3,
+}
+
+
+def panels(
+    count: int = 1, columns: int = 1, height: float = 2.2, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A page-wide figure with ``count`` panels in reading order, each ``height`` inches tall."""
+    mpl.rcParams.update(STYLE)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(8, height * rows + 0.4), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    for unused in axes[count:]:
+        unused.remove()
+    for used in axes[:count]:
+        used.locator_params(nbins=5)
+    return figure, axes[:count]
+
+
+def legend(figure: Figure, columns: int = 4) -> None:
+    """One legend under the figure, with each label once."""
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def zero_line(axes: Axes) -> None:
+    """A thin rule at zero."""
+    axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)
+
+
+def dates(index: Any) -> pd.DatetimeIndex:
+    """Periods or dates, as something that matplotlib can put on an axis."""
+    index = pd.Index(index)
+    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else pd.DatetimeIndex(index)

@@ -1,0 +1,1 @@
+"""Each study joins data, a model and an estimator."""

@@ -1,0 +1,51 @@
+"""Paths and helpers that every rule file uses."""
+
+from pathlib import Path
+
+from nkbr.data.locate import resolve_vintage
+from nkbr.paths import PIPELINE, project_file
+from nkbr.sources import dependencies
+
+try:
+    VINTAGE = resolve_vintage(SETTINGS["vintage"])
+except NkbrError as error:
+    sys.exit(f"Error: {error}")
+
+SEED = SETTINGS["seed"]
+STORE = f"data/vintages/{VINTAGE}"
+RESULTS = f"results/{VINTAGE}"
+WORK = f"{RESULTS}/work"
+LOGS = f"{RESULTS}/logs"
+TIMES = f"{RESULTS}/benchmarks"
+
+
+wildcard_constraints:
+    sample="[a-z0-9_]+",
+    first=r"\d+",
+    stop=r"\d+",
+
+
+def code(script, *more):
+    """A script and the library files behind it, as inputs: editing one reruns the rule."""
+    return [str(file) for file in dependencies(PIPELINE / "scripts" / f"{script}.py", *more)]
+
+
+def model_file(name):
+    return str(project_file(f"models/{name}.mod"))
+
+
+def chunks(pattern, replications):
+    """One path per chunk, with {first} and {stop} filled in.
+
+    A chunk is named by its replications, so asking for more reuses the finished ones.
+    """
+    size = SETTINGS["chunk_size"]
+    return [
+        pattern.replace("{first}", str(first)).replace("{stop}", str(min(first + size, replications)))
+        for first in range(0, replications, size)
+    ]
+
+
+def growing(amount):
+    """A resource request that grows with each retry."""
+    return lambda wildcards, attempt: amount * attempt
