@@ -3,7 +3,8 @@
 #   median     the median since 1996 must lie in it: this catches a wrong unit
 #   ended      the publisher has stopped, so an old last date is no cause for a warning
 #   sources    tried in order. `daily: true` averages days into the series' frequency; `start`
-#              drops earlier dates; `unit` must appear in the unit that IBGE or Ipeadata states
+#              drops earlier dates; `unit` must appear in the unit that IBGE or Ipeadata states;
+#              `labels` are the words by which a SIDRA export of the series is recognised
 
 ipca:
   description: IPCA inflation
@@ -13,7 +14,10 @@ ipca:
   median: [0.05, 2]
   sources:
     - {provider: sgs, code: 433}
-    - {provider: ibge, code: t1737/v63, unit: "%"}
+    - provider: ibge
+      code: t1737/v63
+      unit: "%"
+      labels: [IPCA - Variação mensal]
 
 selic:
   description: Selic accumulated in the month, annualised
@@ -56,7 +60,10 @@ industrial_production:
   frequency: monthly
   range: [20, 500]
   sources:
-    - {provider: ibge, code: t8888/v12607/c544=129314, unit: Número-índice}
+    - provider: ibge
+      code: t8888/v12607/c544=129314
+      unit: Número-índice
+      labels: [Número-índice com ajuste sazonal, Indústria geral]
     - {provider: sgs, code: 28503, confirmed: false}
 
 industrial_production_nsa:
@@ -66,7 +73,10 @@ industrial_production_nsa:
   range: [20, 500]
   sources:
     - {provider: sgs, code: 21859}
-    - {provider: ibge, code: t8888/v12606/c544=129314, unit: Número-índice}
+    - provider: ibge
+      code: t8888/v12606/c544=129314
+      unit: Número-índice
+      labels: [Número-índice (2022=100), Indústria geral]
 
 industrial_production_old_nsa:
   description: Industrial production, discontinued survey, unadjusted
@@ -84,7 +94,10 @@ gdp:
   range: [20, 500]
   sources:
     - {provider: sgs, code: 22109}
-    - {provider: ibge, code: t1621/v584/c11255=90707, unit: Número-índice}
+    - provider: ibge
+      code: t1621/v584/c11255=90707
+      unit: Número-índice
+      labels: [PIB a preços de mercado]
 
 gdp_industry:
   description: Industry value added, seasonally adjusted
@@ -92,7 +105,10 @@ gdp_industry:
   frequency: quarterly
   range: [20, 500]
   sources:
-    - {provider: ibge, code: t1621/v584/c11255=90691, unit: Número-índice}
+    - provider: ibge
+      code: t1621/v584/c11255=90691
+      unit: Número-índice
+      labels: [Indústria - total]
     - {provider: sgs, code: 22106}
 
 gdp_nominal:
@@ -214,7 +230,11 @@ pnadc_wage_bill:
   frequency: monthly
   range: [50000, 5000000]
   sources:
-    - {provider: ibge, code: t6392/v6288, unit: Milhões de Reais, confirmed: false}
+    - provider: ibge
+      code: t6392/v6288
+      unit: Milhões de Reais
+      confirmed: false
+      labels: [Massa de rendimento, nominal, habitualmente, Milhões de Reais]
 
 pnadc_earnings:
   description: Average nominal usual earnings, moving quarter ending in the month
@@ -222,7 +242,11 @@ pnadc_earnings:
   frequency: monthly
   range: [500, 50000]
   sources:
-    - {provider: ibge, code: t6390/v5929, unit: Reais, confirmed: false}
+    - provider: ibge
+      code: t6390/v5929
+      unit: Reais
+      confirmed: false
+      labels: [Rendimento médio, nominal, habitualmente, (Reais)]
 
 real_wage_bill:
   description: Real usual wage bill, monthly, seasonally adjusted

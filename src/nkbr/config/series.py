@@ -34,6 +34,7 @@ class Source(Section):
     start: date | None = None
     daily: bool = False
     unit: str | None = None
+    labels: list[str] = Field(default_factory=list)
     confirmed: bool = True
 
     @model_validator(mode="after")
@@ -82,7 +83,10 @@ def load_catalogue() -> dict[str, Series]:
     entries = read_yaml(PIPELINE / file)
     if file.exists():
         entries = overlay(entries, read_yaml(file))
-    for name in entries:
+    for name, entry in entries.items():
+        panel = isinstance(entry, dict) and entry.get("frequency") == "panel"
+        if entry is not None and panel != (name in ("di1", "pre_curve")):
+            raise ConfigError(f"{file}, series {name}: di1 and pre_curve are the only panels.")
         if not (isinstance(name, str) and re.fullmatch(SERIES_NAME, name)):
             raise ConfigError(f"{file}: rename '{name}' with lower-case letters, digits and _.")
     return {

@@ -1,0 +1,1 @@
+"""Read the tables that providers' sites and spreadsheets save."""

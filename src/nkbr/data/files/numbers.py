@@ -1,0 +1,89 @@
+"""Numbers as people write them: 1.234,5 and 1,234.5, with any minus sign."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+from nkbr.errors import DataError
+
+Cell = str | float  # a workbook's numbers arrive as numbers
+
+# SIDRA's "-" means zero, which no index, price or wage can be.
+MISSING = {"", "-", "--", ".", "..", "...", "x", "na", "n/a", "n.a.", "nd", "n/d", "n.d.", "nan"}
+MISSING |= {"null", "none", "#n/a", "#n/d", "…", "–", "—", "−"}
+_SIGNS = str.maketrans("−–—’", "---'")
+_DECORATED = re.compile(
+    r"(?P<open>\()?(?P<sign>[-+]?) ?(?:(?:R|US)?\$ ?)?(?P<late>-?)"
+    r"(?P<digits>\d[\d.,' ]*|[.,]\d+)(?P<power>[eE][-+]?\d{1,3})?(?: ?%)?(?(open)\))(?P<last>-?)",
+    re.ASCII,
+)
+_STYLES = {
+    mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+)(?:[{mark}]\d*)?")
+    for mark, other in (".,", ",.")
+}
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether a cell is empty or holds a marker such as ``...``."""
+    return isinstance(cell, str) and cell.casefold() in MISSING
+
+
+def readings(cell: Cell) -> dict[str, float]:
+    """A cell's value under each decimal mark that makes it a number."""
+    if not isinstance(cell, str):
+        return {".": cell, ",": cell}
+    match = _DECORATED.fullmatch(cell.translate(_SIGNS)) if len(cell) < 60 else None
+    if not match:
+        return {}
+    signs = "".join(match[part] or "" for part in ("open", "sign", "late", "last"))
+    digits, found = match["digits"].strip(), {}
+    for mark, style in _STYLES.items():
+        if len(signs) < 2 and style.fullmatch(digits):
+            plain = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
+            value = float(plain + (match["power"] or ""))
+            if math.isfinite(value):
+                found[mark] = value if signs in ("", "+") else -value
+    return found
+
+
+def proven_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that some cell leaves no doubt about."""
+    return {next(iter(found)) for found in map(readings, cells) if len(found) == 1}
+
+
+def parse_numbers(
+    cells: Sequence[Cell], place: Callable[[int], str], fallback: Callable[[str], str | None]
+) -> list[float]:
+    """A column's values, with NaN where one is missing.
+
+    One decimal mark holds for the whole column. If only cells such as ``1.234`` bear on it,
+    ``fallback`` gets such a cell and returns the mark that the rest of the file implies, if any.
+    """
+    options = [{".": math.nan, ",": math.nan} if is_missing(c) else readings(c) for c in cells]
+    proof: dict[str, int] = {}
+    doubtful = None
+    for row, found in enumerate(options):
+        if not found:
+            raise DataError(
+                f"{place(row)}: '{str(cells[row])[:60]}' is not a number; correct or empty the cell"
+            )
+        if len(found) == 1:
+            proof.setdefault(next(iter(found)), row)
+        elif doubtful is None and abs(found["."] - found[","]) > 0:
+            doubtful = row
+    if len(proof) == 2:
+        first, second = sorted(proof.values())
+        raise DataError(
+            f"{place(second)}: '{cells[second]}' and '{cells[first]}' ({place(first)}) have "
+            "different decimal marks; use one of them throughout"
+        )
+    mark = next(iter(proof), None)
+    if mark is None and doubtful is not None:
+        mark = fallback(str(cells[doubtful]))
+        if mark is None:
+            small, large = sorted(options[doubtful].values(), key=abs)
+            raise DataError(
+                f"{place(doubtful)}: '{cells[doubtful]}' can mean {small:g} or {large:g}; save "
+                "the file without thousands marks and with other than three decimals, or as xlsx"
+            )
+    return [found[mark or "."] for found in options]

@@ -1,0 +1,1 @@
+"""One client per provider, over shared retries and a store of replies."""
