@@ -3,13 +3,23 @@
 # No file of a vintage is a rule's output, so Snakemake can never delete or rewrite one. Other rules
 # depend on a copy of its manifest, whose rule exists only while that copy is missing or outdated.
 
+import os
 import time
 
+from nkbr.config.series import load_catalogue
 from nkbr.data import locate
 
 MARKER = f"{WORK}/vintage.json"
 # As a parameter, this makes a rule run whatever outputs an earlier attempt left.
 THIS_RUN = time.time()
+
+if SETTINGS["vintage"] in (locate.TODAY, locate.RETRY):
+    # A cluster job reads this file again, perhaps after midnight.
+    os.environ[locate.PINNED] = VINTAGE
+
+    envvars:
+        locate.PINNED,
+
 
 if workflow.is_main_process and locate.is_stored(VINTAGE):
     try:
@@ -66,3 +76,75 @@ elif VINTAGE == locate.BUILTIN:
             run=THIS_RUN,
         script:
             "../../scripts/store_builtin.py"
+
+else:
+    try:
+        CATALOGUE = {name: entry for name, entry in load_catalogue().items() if entry.sources}
+    except NkbrError as error:
+        sys.exit(f"Error: {error}")
+
+    rule probe_providers:
+        input:
+            code=code("probe_providers"),
+        output:
+            down=temp(f"{WORK}/providers_down.json"),
+        log:
+            f"{LOGS}/probe_providers.log",
+        benchmark:
+            f"{TIMES}/probe_providers.tsv"
+        localrule: True
+        resources:
+            mem_mb=300,
+            runtime=5,
+        params:
+            vintage=VINTAGE,
+            providers=sorted({s.provider for entry in CATALOGUE.values() for s in entry.sources}),
+            run=THIS_RUN,
+        script:
+            "../../scripts/probe_providers.py"
+
+    for series, entry in CATALOGUE.items():
+
+        rule:
+            name:
+                f"download_{series}"
+            input:
+                down=rules.probe_providers.output.down,
+                code=code("download_series"),
+            output:
+                outcome=temp(directory(f"{WORK}/downloads/{series}")),
+            log:
+                f"{LOGS}/download_{series}.log",
+            benchmark:
+                f"{TIMES}/download_{series}.tsv"
+            localrule: True
+            resources:
+                mem_mb=1000,
+                runtime=60,
+            params:
+                vintage=VINTAGE,
+                series=series,
+                entry=entry.model_dump_json(),
+                run=THIS_RUN,
+            script:
+                "../../scripts/download_series.py"
+
+    rule store_download:
+        input:
+            outcomes=[f"{WORK}/downloads/{series}" for series in CATALOGUE],
+            code=code("store_download"),
+        output:
+            marker=MARKER,
+        log:
+            f"{LOGS}/store_download.log",
+        benchmark:
+            f"{TIMES}/store_download.tsv"
+        localrule: True
+        resources:
+            mem_mb=500,
+            runtime=10,
+        params:
+            store=STORE,
+            run=THIS_RUN,
+        script:
+            "../../scripts/store_download.py"

@@ -1,6 +1,8 @@
 """``nkbr data``: import, list and check."""
 
 import argparse
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,11 @@ def register(commands: Any) -> None:
 
     text = "show the vintages and what they cover"
     actions.add_parser("list", help=text, description=text).set_defaults(handler=_list)
+
+    text = "try each download source quickly; needs the network, stores nothing"
+    checker = actions.add_parser("check", help=text, description=text)
+    checker.add_argument("series", nargs="*", metavar="SERIES", help="default: all")
+    checker.set_defaults(handler=_check)
 
 
 def _show(name: str, manifest: dict[str, Any]) -> None:
@@ -64,3 +71,11 @@ def _list(options: argparse.Namespace) -> int:
             print(f"{name}: {error}")
             status = 1
     return status
+
+
+def _check(options: argparse.Namespace) -> int:
+    from nkbr.data.source_check import check_sources
+
+    failed = check_sources(options.series, date.today(), partial(print, flush=True))
+    print(f"Sources that failed: {failed}.")
+    return 1 if failed else 0

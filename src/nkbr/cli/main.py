@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from nkbr import __version__
-from nkbr.cli import data, solve
+from nkbr.cli import compare, data, solve
 from nkbr.errors import NkbrError
 
 
@@ -15,7 +15,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="nkbr", description="New-Keynesian studies of Brazil.")
     parser.add_argument("--version", action="version", version=f"nkbr {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (data, solve):
+    for module in (data, compare, solve):
         module.register(commands)
     options = parser.parse_args(arguments)
     try:

@@ -17,6 +17,8 @@ from nkbr.data.vintage import Vintage
 from nkbr.errors import DataError
 
 SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls"}
+# Names that Snakemake's command line turns into a number or a truth value, and so changes.
+_MISREAD = re.compile(r"(?i)0\d+|\d+_[\d_]+|\d+\.\d*|[\d.]+e-?\d+|true|false|none|null|nan|inf")
 Say = Callable[[str], None]
 
 
@@ -28,6 +30,8 @@ def _check_name(name: str) -> None:
             f"'{name}' cannot name a vintage. Use up to 64 letters, digits, '.', '_' and '-', "
             "starting with a letter or a digit."
         )
+    if _MISREAD.fullmatch(name):
+        raise DataError(f"`--config vintage={name}` would not be read as a name. Try v{name}.")
     refuse_existing(VINTAGES / name)
 
 
@@ -62,6 +66,8 @@ def _item(found: Found, entry: Series, file: Path, say: Say) -> Item:
         table = checked(found.name, table, entry)
     except DataError as error:
         raise DataError(f"as {found.name}, {error}") from None
+    if found.foreign:
+        notes.append(f"exported as '{found.foreign}', which is not among its listed sources")
     for note in notes:
         say(f"{file}, {found.name}: {note}.")
     code = str(found.source or found.header)

@@ -50,8 +50,10 @@ def _todays_name(retry: bool) -> str:
     if not rounds:
         return day
     latest = rounds[max(rounds)]
-    incomplete = retry and read_manifest(VINTAGES / latest)["absent"]
-    return f"{day}.{max(rounds) + 1}" if incomplete else latest
+    manifest = read_manifest(VINTAGES / latest)
+    if manifest["origin"] != "download" or (retry and manifest["absent"]):
+        return f"{day}.{max(rounds) + 1}"
+    return latest
 
 
 def resolve_vintage(name: str) -> str:

@@ -51,9 +51,11 @@ class Vintage:
         supply = f"`nkbr data import {name}.csv --name NEW --base {self.name}`"
         if name == "gdp_releases":
             return f"Only the builtin vintage has past GDP releases: run {run('builtin')}."
+        entry = load_catalogue().get(name)
+        if entry and entry.ended:
+            return f"It is discontinued and may no longer be served: supply a file with {supply}."
         if name in self.manifest["absent"]:
             return f"Try again with {run(RETRY)}, or supply a file with {supply}."
-        entry = load_catalogue().get(name)
         if entry and entry.sources and self.manifest["origin"] != "download":
             return f"Download it with {run(TODAY)}, or supply a file with {supply}."
         return f"Supply a file with {supply}."

@@ -40,6 +40,13 @@ class Column:
         """What the file calls it."""
         return " / ".join(filter(None, [self.table.name(self.position), self.category]))
 
+    @property
+    def export_title(self) -> str:
+        """What the SGS or SIDRA site called it, if it comes from there."""
+        if self.table.sidra_table:
+            return f"SIDRA table {self.table.sidra_table}"
+        return self.header if self.table.from_sgs else ""
+
     def read(self, frequency: str | None) -> pd.DataFrame:
         """Its ``date`` and ``value``, in the file's order."""
         assert self.table.axis is not None
@@ -49,12 +56,16 @@ class Column:
 
 @dataclass(frozen=True)
 class Found:
-    """A series in a file. ``source`` is set if the file bears a provider's code."""
+    """A series in a file. ``source`` is set if the file bears the code of one of its sources.
+
+    ``foreign`` is the title of an SGS or SIDRA export that bears another code.
+    """
 
     name: str
     table: pd.DataFrame
     header: str = ""
     source: Source | None = None
+    foreign: str = ""
 
 
 def _tables(grids: list[Grid]) -> Iterator[Table]:
@@ -95,7 +106,8 @@ def _bears(column: Column, source: Source) -> bool:
         titles = [title for title in table.titles if not fold(title).startswith("tabela")]
         context = fold(" ".join([*titles, *table.headers(column.position), column.category]))
         return all(fold(words) in context for words in source.labels)
-    code = fold(header).rpartition(" - ")[2]
+    # Ipeadata ends its header with the code, and ALFRED adds the vintage's date to it.
+    code = re.sub(r"_\d{8}$", "", fold(header).rpartition(" - ")[2])
     return source.provider in ("fred", "ipeadata") and code == source.code.lower()
 
 
@@ -182,6 +194,7 @@ def read_series(
     found = []
     for column, series, source in chosen:
         frequency = "daily" if source and source.daily else catalogue[series].frequency
-        found.append(Found(series, column.read(frequency), column.header, source))
+        foreign = "" if source else column.export_title
+        found.append(Found(series, column.read(frequency), column.header, source, foreign))
     used = {id(column) for column, _, _ in chosen}
     return found, [column.header for column in columns if id(column) not in used]

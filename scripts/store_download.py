@@ -1,0 +1,12 @@
+"""Store the downloaded series as a vintage."""
+
+from pathlib import Path
+
+from nkbr.data.download import store_download
+from nkbr.data.locate import mark
+from nkbr.job import announce, running
+
+with running(snakemake):
+    store = Path(snakemake.params.store)
+    store_download(store, map(Path, snakemake.input.outcomes), announce)
+    mark(store, Path(snakemake.output.marker))
