@@ -204,6 +204,14 @@ def test_sidra_export_in_any_arrangement(body):
     }
 
 
+def test_sidras_dash_is_zero_in_a_percentage():
+    content = (
+        "Tabela 1737 - IPCA\nVariável - IPCA - Variação mensal (%)\n"
+        ";maio 2010;junho 2010;julho 2010\nBrasil;0,43;-;...\n"
+    )
+    assert imported(content, "tabela1737.csv") == {"ipca": {"2010-05": 0.43, "2010-06": 0}}
+
+
 def test_ipeadata_export_keeps_october():
     content = (
         "\ufeffData;Massa - R$ - Ipea - PNADC12_MRTHMD12;\n2015.09;300000,5;\n2015.10;300001;\n"
@@ -265,6 +273,7 @@ def test_table_without_dates_keeps_its_rows():
     frame = read_table(write("y,r\n2001,0.5\n,\n2002,\n2003,1e-3\n"))
     np.testing.assert_array_equal(frame["y"], [2001, np.nan, 2002, 2003])
     np.testing.assert_array_equal(frame["r"], [0.5, np.nan, np.nan, 0.001])
+    np.testing.assert_array_equal(read_table(write("y\n1\n\n2\n\n"))["y"], [1, np.nan, 2])
 
 
 @pytest.mark.parametrize(

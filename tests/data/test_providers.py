@@ -282,8 +282,14 @@ def test_sidra_refusals_are_not_retried(server, fault, message):
 
 @pytest.mark.parametrize("marker", ["-", "..", "...", "X"])
 def test_ibge_markers_are_gaps(server, marker):
+    server.units[IBGE] = "Número-índice"
     server.values["ibge", IBGE] = MONTHS.astype(object).mask(MONTHS == 2, marker)
     assert fetch("ibge", IBGE).about["gaps"] == ["2019-04"]
+
+
+def test_ibges_dash_is_zero_in_a_percentage(server):
+    server.values["ibge", IBGE] = MONTHS.astype(object).mask(MONTHS == 2, "-")
+    assert values(fetch("ibge", IBGE))[:3] == [1, 0, 3]
 
 
 @pytest.mark.parametrize(("provider", "code"), SOURCES[2:])

@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-
 from data.loopback import SILENCE
+
 from nkbr.config.series import load_catalogue
 from nkbr.data.importing import import_vintage
 from nkbr.data.locate import VINTAGES, resolve_vintage, stored_names

@@ -88,7 +88,7 @@ def _text_grid(content: str) -> Grid:
     if content.lstrip()[:1] in ("<", "[", "{") or content.startswith("%PDF"):
         raise DataError(f"it holds a web page, XML, JSON or PDF, not a table; {_SAVE}")
     declared = re.match(r'"?sep=(.)"?\s', content, re.IGNORECASE)
-    rows, lines, blank, line = [], [], [], 1
+    rows, lines, blank, line = [], [], {}, 1
     try:
         separator = declared[1] if declared else _separator(content)
         stream = io.StringIO(content, newline=None)
@@ -102,12 +102,14 @@ def _text_grid(content: str) -> Grid:
             if any(cells) and not (declared and line == 1):
                 rows.append(cells)
                 lines.append(line)
-            elif row:
-                blank.append(line)
+            else:
+                blank[line] = bool(row)
             line = reader.line_num + 1
     except (csv.Error, ValueError) as error:
         raise DataError(f"line {line}: {error}; check its quotation marks") from None
-    return Grid(rows, lines, separator=separator, blank_records=blank)
+    one_column = all(len(row) == 1 for row in rows)  # where an empty line is an empty cell
+    records = [line for line, has_cells in blank.items() if has_cells or one_column]
+    return Grid(rows, lines, separator=separator, blank_records=records)
 
 
 def _workbook_cell(cell: Any, formula: Any) -> Cell:

@@ -92,9 +92,11 @@ class Table:
 
     def values(self, column: int) -> list[float]:
         """A column's numbers."""
-        return parse_numbers(
-            self.cells(column), lambda i: self.place(self.body[i], column), self._implied_mark
-        )
+        cells = self.cells(column)
+        # SIDRA's "-" means zero, which a percentage can be but no index or wage.
+        if self.sidra_table and any("(%)" in words for words in self.titles + self.headers(column)):
+            cells = [0.0 if cell == "-" else cell for cell in cells]
+        return parse_numbers(cells, lambda i: self.place(self.body[i], column), self._implied_mark)
 
     def dates(self, column: int, frequency: str | None) -> pd.Series:
         """A column's dates."""

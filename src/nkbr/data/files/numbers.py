@@ -8,7 +8,6 @@ from nkbr.errors import DataError
 
 Cell = str | float  # a workbook's numbers arrive as numbers
 
-# SIDRA's "-" means zero, which no index, price or wage can be.
 MISSING = {"", "-", "--", ".", "..", "...", "x", "na", "n/a", "n.a.", "nd", "n/d", "n.d.", "nan"}
 MISSING |= {"null", "none", "#n/a", "#n/d", "…", "–", "—", "−"}
 _SIGNS = str.maketrans("−–—’", "---'")

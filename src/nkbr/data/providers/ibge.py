@@ -16,7 +16,7 @@ PERIOD_LABELS = {
     "Trimestre (Código)": "quarter",
     "Ano (Código)": "%Y",
 }
-MARKERS = ("-", "..", "...", "X")  # "-" means zero, which no index or wage can be
+MARKERS = ("-", "..", "...", "X")  # "-" means zero, which only a percentage can be
 
 
 def urls(code: str) -> tuple[str, str]:
@@ -50,7 +50,8 @@ def parse(reply: Reply, unit: str | None = None) -> pd.DataFrame:
     if form == "quarter":
         months = {"01": "01", "02": "04", "03": "07", "04": "10"}
         codes, form = [code[:4] + months.get(code[4:], f"Q{code[4:]}") for code in codes], "%Y%m"
-    return observations(zip(codes, (row["V"] for row in rows), strict=True), form, MARKERS)
+    values = ("0" if (row["V"], row["MN"]) == ("-", "%") else row["V"] for row in rows)
+    return observations(zip(codes, values, strict=True), form, MARKERS)
 
 
 def download(session: Session, source: Source, daily: bool) -> pd.DataFrame:
