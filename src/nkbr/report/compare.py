@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -74,12 +75,13 @@ def _aligned(table: dict[str, Any]) -> list[str]:
 
 
 def terminal_text(comparison: Comparison) -> str:
-    """The series that differ, and every estimate that moved."""
-    lines = [f"From {comparison.a} to {comparison.b}: {comparison.data_sentence()}"]
-    lines += _aligned(comparison.series_table())
+    """Every estimate that moved, and then the short part, which stays on the screen: the data."""
+    lines = []
     for study, sentence, rows in comparison.studies():
         moved = rows[rows["status"] == "moved"].drop(columns="status")
-        lines += ["", f"{study}: {sentence}", *_aligned(comparison.values_table(moved, 4))]
+        lines += [f"{study}: {sentence}", *_aligned(comparison.values_table(moved, 4)), ""]
+    lines.append(f"From {comparison.a} to {comparison.b}: {comparison.data_sentence()}")
+    lines += _aligned(comparison.series_table())
     return "\n".join([*lines, "", *comparison.notes])
 
 
@@ -93,8 +95,12 @@ def _series_figure(comparison: Comparison, rows: pd.DataFrame, unit: str) -> str
     revised = rows[rows["status"] == "revised"]
     count = 2 if len(revised) else 1
     figure, axes = panels(count, columns=count, height=2.0, sharex=True)
-    axes[0].plot(rows["date"], rows["old"], color=ORANGE, linewidth=2.6, label=comparison.a)
+    axes[0].plot(rows["date"], rows["old"], color=ORANGE, alpha=0.4, lw=4, label=comparison.a)
     axes[0].plot(rows["date"], rows["new"], color=BLUE, linewidth=1.1, label=comparison.b)
+    sizes = rows[["old", "new"]].abs().max(axis=1)
+    if sizes.max() > 50 * sizes.median() > 0:  # or hyperinflation would flatten all that followed
+        axes[0].set_yscale("symlog", linthresh=10 ** round(math.log10(sizes.median())))
+        unit += ", log scale"
     axes[0].set_title(unit, parse_math=False)
     if len(revised):
         axes[1].vlines(revised["date"], 0, revised["change"], color=RED, linewidth=0.8)
@@ -106,6 +112,8 @@ def _series_figure(comparison: Comparison, rows: pd.DataFrame, unit: str) -> str
 
 
 def _moves_figure(rows: pd.DataFrame) -> str:
+    # A bootstrap statistic's error is that of the simulation, beside which any move looks large.
+    rows = rows[~rows["quantity"].str.contains(".bootstrap_", regex=False)]
     rows = rows.dropna(subset="in_errors").sort_values("in_errors", key=abs).tail(PLOTTED_MOVES)
     if rows.empty:
         return ""
