@@ -33,3 +33,8 @@ def announce(message: str) -> None:
     print(message, file=sys.__stderr__, flush=True)
     if sys.stderr is not sys.__stderr__:
         print(message, file=sys.stderr, flush=True)
+
+
+def chunk(job: Any) -> range:
+    """The replications that a chunk's job must run."""
+    return range(int(job.wildcards.first), int(job.wildcards.stop))

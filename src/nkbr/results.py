@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nkbr.errors import ConfigError
+
 Bundle = dict[str, pd.DataFrame]
 
 KEYS = ["spec", "sample", "quantity"]
@@ -71,3 +73,17 @@ def select(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
     for column, value in values.items():
         keep &= (frame[column] == value).to_numpy()
     return frame[keep].drop(columns=list(values))
+
+
+def read_published(path: str | Path) -> pd.DataFrame:
+    """A paper's numbers, with the ``decimals`` to which each was printed."""
+    numbers = ["value", "std_error", "lower", "upper"]
+    try:
+        frame = pd.read_csv(path, dtype=str)[[*KEYS, *numbers, "table"]]
+        decimals = frame["value"].str.partition(".")[2].str.len() if len(frame) else 0
+        return frame.assign(decimals=decimals).astype(dict.fromkeys(numbers, float))
+    except (ValueError, KeyError) as error:
+        raise ConfigError(
+            f"{path} cannot be read ({error}). It needs the columns {', '.join(KEYS + numbers)}"
+            " and table, with plain numbers."
+        ) from None

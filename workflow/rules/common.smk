@@ -17,6 +17,8 @@ RESULTS = f"results/{VINTAGE}"
 WORK = f"{RESULTS}/work"
 LOGS = f"{RESULTS}/logs"
 TIMES = f"{RESULTS}/benchmarks"
+# Each study's rule file lists here the bundles that its chapter is written from.
+PARTS = {}
 
 
 wildcard_constraints:
@@ -32,6 +34,10 @@ def code(script, *more):
 
 def model_file(name):
     return str(project_file(f"models/{name}.mod"))
+
+
+def published_file(study):
+    return str(project_file(f"config/published/{study}.csv"))
 
 
 def chunks(pattern, replications):

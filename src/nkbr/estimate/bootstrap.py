@@ -96,14 +96,14 @@ def counts(draws: pd.DataFrame) -> dict[str, float]:
 def summarise(box: Box, theta: Floats, errors: Floats, draws: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows for `nkbr.results.estimates`. The mean's ``std_error`` is its simulation error."""
     out: list[dict[str, Any]] = []
-    for name, estimate, error in zip(box.names, theta, errors, strict=True):
+    for i, (name, estimate, error) in enumerate(zip(box.names, theta, errors, strict=True)):
         values = draws[name].dropna()
         low, high = values.quantile([0.025, 0.975])
         ratios = ((draws[name] - estimate) / draws[f"{name}.se"]).dropna()
         t_low, t_high = estimate - error * ratios.quantile([0.975, 0.025])
         lacking = len(values) - len(ratios)
         t_flag = f"{lacking} draws have no standard error" if lacking else ""
-        edge = ((values <= box.lower[box.names.index(name)]) | (values >= box.upper[box.names.index(name)])).sum()
+        edge = ((values <= box.lower[i]) | (values >= box.upper[i])).sum()
         found = {
             "mean": {"value": values.mean(), "std_error": values.sem(), "lower": low, "upper": high}
             | {"interval": "95% percentile", "flag": f"{edge} draws on a bound" if edge else ""},
@@ -121,4 +121,8 @@ def summarise(box: Box, theta: Floats, errors: Floats, draws: pd.DataFrame) -> l
 def share(name: str, events: pd.Series) -> dict[str, Any]:
     """The row of a simulated probability, with its simulation error."""
     value = events.mean()
-    return {"quantity": name, "value": value, "std_error": np.sqrt(value * (1 - value) / len(events))}
+    return {
+        "quantity": name,
+        "value": value,
+        "std_error": np.sqrt(value * (1 - value) / len(events)),
+    }

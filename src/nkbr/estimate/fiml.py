@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from nkbr.arrays import Floats, Ints
 from nkbr.errors import EstimationError
-from nkbr.estimate.box import estimated_box
 from nkbr.estimate.likelihood import Account, Likelihood, Problem, place
 from nkbr.estimate.optimise import maximise
 from nkbr.jit import kernel
@@ -61,7 +60,7 @@ def _realised_weights(problem: Problem, theta: Floats) -> Floats:
     """The first equations' coefficients on the observed leads, current values and lags."""
     found, point = steady_state(problem.program, place(problem, theta))
     system, n = jacobian(problem.program, point), len(problem.observed)
-    weights = np.empty((problem.options[1], 3 * n))
+    weights = np.empty((n, 3 * n))
     for i in range(len(weights)):
         for j in range(3 * n):
             weight = system[i, j // n * len(system) + problem.observed[j % n]]
@@ -72,11 +71,11 @@ def _realised_weights(problem: Problem, theta: Floats) -> Floats:
 @kernel
 def _realised(problem: Problem, theta: Floats) -> float:
     weights = _realised_weights(problem, theta)
-    k, n = len(weights), len(problem.observed)
-    current = dense.take(weights, np.arange(k), np.arange(n, n + k))
-    determinant = dense.solve(current, np.empty((k, 0)))
+    n = len(weights)
+    current = dense.take(weights, np.arange(n), np.arange(n, 2 * n))
+    determinant = dense.solve(current, np.empty((n, 0)))
     spread = dense.cholesky(_covariance(weights, problem.data))
-    return problem.data[-1, 0] * (np.log(determinant) - 0.5 * (k * (1 + LOG_2PI) + spread))
+    return problem.data[-1, 0] * (np.log(determinant) - 0.5 * (n * (1 + LOG_2PI) + spread))
 
 
 @kernel
@@ -128,7 +127,9 @@ class _MomentLikelihood(Likelihood):
                 " missing values. Use a longer sample, or the Kalman likelihood."
             )
         centred = stacked - stacked.mean(axis=0)
-        return np.vstack([centred.T @ centred / len(centred), np.full(len(centred.T), len(centred))])
+        return np.vstack(
+            [centred.T @ centred / len(centred), np.full(len(centred.T), len(centred))]
+        )
 
     def values(self, thetas: Floats) -> Floats:
         return _values(self.problem, thetas)
@@ -143,9 +144,9 @@ class ReducedForm(_MomentLikelihood):
     shifts = (0, -1)
 
     def options(self) -> Ints:
-        observed = {self.model.variables.index(name) for name in self.observed}
-        lagged = {i for i in self.model.program.states if i not in observed}
-        if len(self.observed) != len(self.model.shocks) or lagged:
+        lags = self.model.matrices(self.model.steady_point(self.calibrated))[2]
+        hidden = [name not in self.observed for name in self.model.system.variables]
+        if len(self.observed) != len(self.model.shocks) or lags[:, hidden].any():
             raise EstimationError(
                 f"{self.model.file}: the VAR likelihood needs one shock per observed variable,"
                 " and every lagged variable observed. Use the Kalman likelihood."
@@ -188,24 +189,20 @@ class ReducedForm(_MomentLikelihood):
 class Realised(_MomentLikelihood):
     """FIML with realised next-period values in place of expectations. It is inconsistent.
 
-    The model's first ``equations`` explain its first observed variables, with a full residual
-    covariance. Other observed variables are exogenous, and unobserved ones join the residuals.
-    The box must hold coefficients of those equations only; by default shock sizes are dropped.
+    The model's first equations, one per observed variable, are fitted with a full residual
+    covariance; unobserved variables join the residuals. The box must hold coefficients of those
+    equations only.
     """
 
     shifts = (1, 0, -1)
 
-    def __init__(self, model: Model, data: Floats, equations: int, **options: Any) -> None:
-        self.equations = equations
-        box = options.pop("box", None) or estimated_box(model)
-        box = box.subset([name for name in box.names if "." not in name])
-        super().__init__(model, data, box=box, **options)
-
     def options(self) -> Ints:
-        return np.array([REALISED, self.equations], dtype=np.int64)
+        return np.array([REALISED], dtype=np.int64)
 
     def account(self, theta: Floats) -> Account:
         periods, stacked = self.terms(self.data)
-        shocks = np.full((len(self.data), self.equations), np.nan)
-        shocks[periods] = (stacked - stacked.mean(axis=0)) @ _realised_weights(self.problem, theta).T
+        shocks = np.full(self.data.shape, np.nan)
+        shocks[periods] = (stacked - stacked.mean(axis=0)) @ _realised_weights(
+            self.problem, theta
+        ).T
         return Account(shocks, self.data.mean(axis=0))

@@ -96,7 +96,10 @@ class _Profiler:
         bound = float((box.upper if side > 0 else box.lower)[index])
         within = [peak for peak in self.rivals if self.fall(peak) < CUTOFF]
         peak = max(within, key=lambda peak: side * peak.theta[index])
-        inner, size = float(peak.theta[index]), max(abs(peak.theta[index]), abs(box.start[index]), 1e-3)
+        inner, size = (
+            float(peak.theta[index]),
+            max(abs(peak.theta[index]), abs(box.start[index]), 1e-3),
+        )
         self.points[inner] = peak
         step = min(0.6 * error, 0.3 * size) if error > 0 else 0.05 * size
         while inner != bound and abs(inner) < 1e4 * size:

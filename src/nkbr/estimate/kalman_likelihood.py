@@ -34,7 +34,10 @@ def _state_space(problem: Problem, theta: Floats) -> tuple[bool, kalman.StateSpa
         level[i] = point[len(point) - len(p) + problem.observed[i]]
         if options[SWITCHES + i] >= 0:
             noise[i] = point[options[SWITCHES + i]] ** 2
-    transition, loadings = dense.take(p, tracked, tracked), dense.take(q, tracked, np.arange(q.shape[1]))
+    transition, loadings = (
+        dense.take(p, tracked, tracked),
+        dense.take(q, tracked, np.arange(q.shape[1])),
+    )
     loadings = dense.product(loadings, shock_factor(problem.program, point))
     innovation = dense.product_transposed(loadings, loadings)
     if options[WIDE]:

@@ -59,16 +59,20 @@ def search(
     """
     box = objective.box
     points = [*given, box.start, *(random_starts(objective, rng, starts) if starts else [])]
-    climbs = [Peak(*objective.climb(np.array(p), box.lower, box.upper)) for p in points]
+    return group([Peak(*objective.climb(np.array(p), box.lower, box.upper)) for p in points])
+
+
+def group(climbs: list[Peak]) -> list[Peak]:
+    """Merge the climbs that reached the same height, best first."""
     # Of climbs that differ by rounding alone, one that converged speaks for the peak.
-    climbs.sort(key=lambda climb: -climb.value - 1e-7 * (climb.status == CONVERGED))
+    climbs = sorted(climbs, key=lambda climb: -climb.value - 1e-7 * (climb.status == CONVERGED))
     peaks = climbs[:1]
     for climb in climbs[1:]:
         last = peaks[-1]
         if climb.status == INFEASIBLE:
             break
         if last.value - climb.value < SAME_PEAK:
-            peaks[-1] = Peak(last.theta, last.value, last.status, last.starts + 1)
+            peaks[-1] = Peak(last.theta, last.value, last.status, last.starts + climb.starts)
         else:
             peaks.append(climb)
     return peaks

@@ -191,7 +191,9 @@ def second_order_tapes(model: Description, system: System, values: list[str]) ->
     for equation, node in enumerate(system.residuals):
         for i, first in _gradient(_to_sympy(node), columns).items():
             later = {symbol: j for symbol, j in columns.items() if j >= i}
-            found.update({(equation, i, j): d for j, d in _gradient(first, later).items() if d != 0})
+            found.update(
+                {(equation, i, j): d for j, d in _gradient(first, later).items() if d != 0}
+            )
     writer = _Writer(values + system.variables, shocks)
     return {
         "hessian": writer.finish(dict(enumerate(found.values()))),

@@ -76,3 +76,12 @@ def equations(model: Description) -> pd.DataFrame:
         for equation in model.equations
     ]
     return pd.DataFrame(rows)
+
+
+def glossary(model: Description) -> pd.DataFrame:
+    """Each declared ``name`` with its ``meaning``: the long name, or else the name itself."""
+    rows = [
+        {"name": name, "kind": declared.kind, "meaning": declared.long_name or name}
+        for name, declared in model.declared.items()
+    ]
+    return pd.DataFrame(rows)

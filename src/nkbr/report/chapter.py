@@ -23,6 +23,7 @@ class Chapter:
         self.blocks: list[dict[str, Any]] = []
         self.findings: list[dict[str, str]] = []
         self.reasons: dict[str, str] = {}
+        self.explanations: list[tuple[str, str]] = []
         for kind in ("tables", "figures"):
             (folder / kind).mkdir(parents=True, exist_ok=True)
 
@@ -49,6 +50,10 @@ class Chapter:
     def absent(self, exhibit: str, reason: str) -> None:
         """Say why one of the paper's tables or figures has no counterpart."""
         self.reasons[exhibit] = reason
+
+    def explain(self, pattern: str, text: str) -> None:
+        """Add a reason to the verdicts whose ``spec/sample/quantity`` matches the pattern."""
+        self.explanations.append((pattern, text))
 
     def table(
         self,

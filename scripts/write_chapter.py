@@ -1,0 +1,12 @@
+"""Turn one study's results into its tables, figures, verdicts and text."""
+
+from pathlib import Path
+
+from nkbr.job import running
+from nkbr.report.compose import compose
+from nkbr.results import load, read_published
+
+with running(snakemake):
+    results, published = load(*snakemake.input.parts), read_published(snakemake.input.published)
+    folder = Path(snakemake.output[0])
+    compose(snakemake.wildcards.study, results, published, snakemake.params.effort, folder)

@@ -1,0 +1,94 @@
+"""Write one study's chapter into a folder: its blocks, tables, figures and verdicts."""
+
+import importlib
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nkbr.report import verdicts
+from nkbr.report.chapter import Chapter
+from nkbr.report.text import listing
+from nkbr.results import ESTIMATE_COLUMNS, Bundle, save
+
+SMOKE = "Smoke test: too few draws and starts to cite."
+
+
+def _notices(results: Bundle) -> list[dict[str, str]]:
+    """Each distinct notice once, with the specs and samples that it is about."""
+    found: list[dict[str, str]] = []
+    if "notices" in results:
+        for (kind, text), rows in results["notices"].groupby(["kind", "text"], sort=False):
+            specs, samples = (list(filter(None, rows[k].unique())) for k in ("spec", "sample"))
+            named = listing(specs) if len(specs) <= 4 else f"{len(specs)} specs"
+            about = ", ".join(
+                filter(None, [named, listing(samples) and f"sample {listing(samples)}"])
+            )
+            found.append({"kind": kind, "about": about, "text": text})
+    return found
+
+
+def _index(chapter: Chapter, exhibits: dict[str, str], notices: list[dict[str, str]]) -> list[Any]:
+    """Each of the paper's tables and figures, with our files or the reason for having none."""
+    blocked = next((n["text"] for n in notices if n["kind"] == "not run"), "Not among the specs.")
+    rows = []
+    for exhibit, title in exhibits.items():
+        files = [block["file"] for block in chapter.blocks if exhibit in block.get("paper", ())]
+        reason = chapter.reasons.get(exhibit, "" if files else blocked)
+        rule = "write_chapter" if files else ""
+        rows.append(
+            {"exhibit": exhibit, "title": title, "rule": rule, "files": files, "note": reason}
+        )
+    return rows
+
+
+def _closing_tables(chapter: Chapter, results: Bundle, replication: pd.DataFrame) -> None:
+    if "samples" in results:
+        chapter.heading("Data and samples")
+        spans = results["samples"]
+        keys = [column for column in spans if column != "spec"]
+        merged = spans.groupby(keys, sort=False)["spec"].agg(", ".join).reset_index()
+        caption = "The dates and series behind each spec."
+        chapter.table("samples", merged[["spec", *keys]], caption, folded=len(merged) > 6)
+    judged = replication[replication["verdict"] != "not run"]
+    if len(judged):
+        chapter.heading("Published numbers beside ours")
+        tally = replication["verdict"].value_counts()
+        counts = listing(f"{tally[v]} {v}" for v in verdicts.VERDICTS if v in tally)
+        chapter.paragraph(f"The verdicts on the paper's {len(replication)} numbers: {counts}.")
+        shown = ["table", "spec", "sample", "quantity", "published", "value", "verdict", "reason"]
+        caption = "Each published number that this vintage allows us to check."
+        table = judged[shown].rename(columns={"value": "ours"})
+        chapter.table("replication", table, caption, digits=4, folded=True)
+
+
+def compose(
+    study: str, results: Bundle, published: pd.DataFrame, effort: str, folder: Path
+) -> None:
+    """Run ``nkbr.report.chapters.STUDY.write(chapter, results)`` and store what it made.
+
+    The module also gives TITLE, QUESTION, PAPER (a citation) and EXHIBITS, the titles of all
+    the paper's tables and figures by their numbers. ``results["published"]`` is the paper's.
+    """
+    module = importlib.import_module(f"nkbr.report.chapters.{study}")
+    chapter = Chapter(study, folder, SMOKE if effort == "smoke" else "")
+    module.write(chapter, {**results, "published": published})
+    replication = verdicts.replication(results, published, chapter.explanations)
+    _closing_tables(chapter, results, replication)
+    estimates = results.get("estimates", pd.DataFrame(columns=ESTIMATE_COLUMNS))
+    estimates = estimates.fillna({"interval": "", "flag": ""}).assign(effort=effort)
+    save({"estimates": estimates, "replication": replication.assign(effort=effort)}, folder)
+    notices = _notices(results)
+    content = {
+        "name": study,
+        "title": module.TITLE,
+        "question": module.QUESTION,
+        "paper": module.PAPER,
+        "effort": effort,
+        "notices": notices,
+        "findings": chapter.findings,
+        "blocks": chapter.blocks,
+        "exhibits": _index(chapter, module.EXHIBITS, notices),
+    }
+    (folder / "chapter.json").write_text(json.dumps(content), encoding="utf-8")

@@ -1,0 +1,61 @@
+"""Find estimates by name, and word them."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from nkbr.report.text import interval, number
+from nkbr.results import ESTIMATE_COLUMNS, Bundle
+
+
+class Estimates:
+    """The estimates of one spec on one sample. It is false if that was not run."""
+
+    def __init__(self, results: Bundle, spec: str, sample: str) -> None:
+        self.spec, self.sample = spec, sample
+        every = results.get("estimates", pd.DataFrame(columns=ESTIMATE_COLUMNS))
+        self.rows = every[(every["spec"] == spec) & (every["sample"] == sample)].set_index(
+            "quantity"
+        )
+        spans = results.get("samples", pd.DataFrame(columns=["spec", "sample"]))
+        span = spans[(spans["spec"] == spec) & (spans["sample"] == sample)]
+        self.dates = f"{span['first'].iloc[0]} to {span['last'].iloc[0]}" if len(span) else sample
+
+    def __bool__(self) -> bool:
+        return len(self.rows) > 0
+
+    def __contains__(self, quantity: str) -> bool:
+        return quantity in self.rows.index
+
+    def __getitem__(self, quantity: str) -> float:
+        return self.get(quantity, "value")
+
+    def get(self, quantity: str, column: str) -> float:
+        """The ``value``, ``std_error``, ``lower`` or ``upper`` of a quantity; NaN if absent."""
+        return float(self.rows.at[quantity, column]) if quantity in self else math.nan
+
+    def flag(self, quantity: str) -> str:
+        """What a reader must know about the number."""
+        return str(self.rows["flag"].fillna("").get(quantity, ""))
+
+    def interval(self, quantity: str) -> str:
+        """The interval in words."""
+        return interval(self.get(quantity, "lower"), self.get(quantity, "upper"))
+
+    def covers(self, quantity: str, value: float) -> bool:
+        """Whether the interval holds a value."""
+        return self.get(quantity, "lower") <= value <= self.get(quantity, "upper")
+
+    def describe(self, quantity: str) -> str:
+        """Such as "0.588 (95% profile interval 0.52 to 0.71)"."""
+        method = self.rows.at[quantity, "interval"]
+        return f"{number(self[quantity])} ({method} interval {self.interval(quantity)})"
+
+
+def each(results: Bundle, specs: Iterable[str] | None = None) -> list[Estimates]:
+    """Every spec and sample that has estimates, or those of some specs, in the results' order."""
+    if "estimates" not in results:
+        return []
+    pairs = results["estimates"][["spec", "sample"]].drop_duplicates().itertuples(index=False)
+    return [Estimates(results, *pair) for pair in pairs if specs is None or pair.spec in specs]

@@ -1,0 +1,76 @@
+"""One chapter per study, then the report and the files beside it."""
+
+from nkbr.paths import PACKAGE
+
+# Asking for studies by name builds those alone. The report keeps other chapters already built.
+TARGETS = set(workflow.dag_settings.targets) if workflow.dag_settings else set()
+WANTED = [s for s in SETTINGS["studies"] if s in TARGETS or not set() < TARGETS <= set(PARTS)]
+
+
+rule write_chapter:
+    input:
+        parts=lambda wildcards: PARTS[wildcards.study],
+        published=lambda wildcards: published_file(wildcards.study),
+        code=lambda wildcards: code(
+            "write_chapter", PACKAGE / "report" / "chapters" / f"{wildcards.study}.py"
+        ),
+    output:
+        directory(f"{WORK}/{{study,[a-z0-9_]+}}/chapter"),
+    log:
+        f"{LOGS}/{{study}}/chapter.log",
+    benchmark:
+        f"{TIMES}/{{study}}/chapter.tsv"
+    localrule: True
+    resources:
+        mem_mb=700,
+        runtime=10,
+    params:
+        effort=SETTINGS["effort"],
+    script:
+        "../../scripts/write_chapter.py"
+
+
+rule build_report:
+    input:
+        chapters=expand(f"{WORK}/{{study}}/chapter", study=WANTED),
+        vintage=vintage_files(),
+        code=code("build_report"),
+        templates=sorted(map(str, (PACKAGE / "report" / "templates").iterdir())),
+    output:
+        page=report(f"{RESULTS}/report.html", category="Report"),
+        estimates=report(f"{RESULTS}/estimates.csv", category="Report"),
+        replication=report(f"{RESULTS}/replication.csv", category="Report"),
+        exhibits=report(f"{RESULTS}/exhibits.csv", category="Report"),
+        run=report(f"{RESULTS}/run.json", category="Report"),
+        notices=f"{RESULTS}/notices.txt",
+        tables=report(directory(f"{RESULTS}/tables"), patterns=["{n}.csv"], category="Tables"),
+        figures=report(directory(f"{RESULTS}/figures"), patterns=["{n}.png"], category="Figures"),
+    log:
+        f"{LOGS}/build_report.log",
+    benchmark:
+        f"{TIMES}/build_report.tsv"
+    localrule: True
+    resources:
+        mem_mb=700,
+        runtime=5,
+    params:
+        settings=SETTINGS,
+        wanted=WANTED,
+        results=RESULTS,
+    script:
+        "../../scripts/build_report.py"
+
+
+for study in SETTINGS["studies"]:
+
+    rule:
+        name:
+            study
+        input:
+            rules.build_report.output,
+        localrule: True
+
+
+onsuccess:
+    if Path(rules.build_report.output.notices).exists():
+        print(Path(rules.build_report.output.notices).read_text(encoding="utf-8"), file=sys.stderr)
