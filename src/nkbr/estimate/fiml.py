@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from nkbr.arrays import Floats, Ints
 from nkbr.errors import EstimationError
 from nkbr.estimate.likelihood import Account, Likelihood, Problem, place
-from nkbr.estimate.optimise import maximise
+from nkbr.estimate.optimise import ascend
 from nkbr.jit import kernel
 from nkbr.model import dense
-from nkbr.model.compiled import jacobian, shock_factor, solve_at, steady_state
+from nkbr.model.adjoint import through_solution, through_values
+from nkbr.model.compiled import first_order, jacobian, shock_factor, solve_at, steady_state
 from nkbr.model.description import stderr_name
 from nkbr.model.model import Model
 
@@ -24,82 +25,101 @@ LOG_2PI = math.log(2 * math.pi)
 REDUCED_FORM, CONCENTRATED, REALISED = range(3)
 
 
-@kernel
-def _covariance(weights: Floats, statistics: Floats) -> Floats:
-    """The covariance of ``weights @ z``. The statistics' last row holds the sample size."""
-    return dense.product_transposed(dense.product(weights, statistics[:-1]), weights)
+# In the kernels, problem.data is the moment matrix with the sample size in an extra row.
 
 
 @kernel
-def _reduced_form(problem: Problem, theta: Floats, sizes: Floats) -> float:
-    """The VAR(1)'s likelihood. If it is concentrated, the best shock ``sizes`` are written."""
-    solved, point, p, q = solve_at(problem.program, place(problem, theta))
+def _reduced_form(
+    problem: Problem, point: Floats, system: Floats, floor: float
+) -> tuple[float, Floats, Floats]:
+    """The VAR(1)'s log-likelihood and, above ``floor``, its derivatives by the system and factor."""
+    solved, p, q = first_order(problem.program, system)
+    observed, n, count = problem.observed, len(problem.observed), problem.data[-1, 0]
+    concentrated, shocks = problem.options[0] == CONCENTRATED, np.arange(n)
     if not solved:
-        return -math.inf
-    observed, n, concentrated = problem.observed, len(problem.observed), problem.options[0]
-    if not concentrated:
-        q = dense.product(q, shock_factor(problem.program, point))
-    impact, weights = np.empty((n, n)), np.zeros((n, 2 * n))
+        return -math.inf, p, p
+    factor = dense.identity(n) if concentrated else shock_factor(problem.program, point)
+    unit_impact, weights = dense.take(q, observed, shocks), np.zeros((n, 2 * n))
     for i in range(n):
         weights[i, i] = 1.0
         for j in range(n):
-            impact[i, j], weights[i, n + j] = q[observed[i], j], -p[observed[i], observed[j]]
-    determinant = dense.solve(impact, weights)
-    if determinant == 0.0:
-        return -math.inf
-    covariance = _covariance(weights, problem.data)
-    total = n * LOG_2PI + 2 * math.log(determinant)
+            weights[i, n + j] = -p[observed[i], observed[j]]
+    # The shocks are weights @ (x, x(-1)).
+    determinant = dense.solve(dense.product(unit_impact, factor), weights)
+    moments = dense.product(weights, problem.data[:-1])
+    total = n * LOG_2PI + 2 * np.log(determinant)
     for i in range(n):
-        sizes[i] = math.sqrt(covariance[i, i])
-        total += 1 + math.log(covariance[i, i]) if concentrated else covariance[i, i]
-    return -0.5 * problem.data[-1, 0] * total
+        variance = 0.0
+        for j in range(2 * n):
+            variance += moments[i, j] * weights[i, j]
+        total += 1 + np.log(variance) if concentrated else variance
+        for j in range(2 * n):
+            moments[i, j] *= count / variance if concentrated else count
+    value = -0.5 * count * total
+    if not floor < value < math.inf:
+        return value, p, p
+    inverse = dense.transposed(dense.columns(weights, np.int64(0), n))
+    excess = dense.product_transposed(moments, weights)
+    for i in range(n):
+        excess[i, i] -= count
+    impact_bar, p_bar, q_bar = dense.product(inverse, excess), np.zeros(p.shape), np.zeros(q.shape)
+    dense.add_at(p_bar, observed, observed, dense.product(inverse, dense.columns(moments, n, n)))
+    dense.add_at(q_bar, observed, shocks, dense.product_transposed(impact_bar, factor))
+    factor_bar = dense.product(dense.transposed(unit_impact), impact_bar)
+    system_bar = through_solution(system, p, q, p_bar, q_bar)
+    return value, system_bar, factor_bar[: 0 if concentrated else n]
 
 
 @kernel
-def _realised_weights(problem: Problem, theta: Floats) -> Floats:
-    """The first equations' coefficients on the observed leads, current values and lags."""
-    found, point = steady_state(problem.program, place(problem, theta))
-    system, n = jacobian(problem.program, point), len(problem.observed)
-    weights = np.empty((n, 3 * n))
-    for i in range(len(weights)):
-        for j in range(3 * n):
-            weight = system[i, j // n * len(system) + problem.observed[j % n]]
-            weights[i, j] = weight if found else math.nan
-    return weights
-
-
-@kernel
-def _realised(problem: Problem, theta: Floats) -> float:
-    weights = _realised_weights(problem, theta)
-    n = len(weights)
-    current = dense.take(weights, np.arange(n), np.arange(n, 2 * n))
-    determinant = dense.solve(current, np.empty((n, 0)))
-    spread = dense.cholesky(_covariance(weights, problem.data))
-    return problem.data[-1, 0] * (np.log(determinant) - 0.5 * (n * (1 + LOG_2PI) + spread))
-
-
-@kernel
-def _loglik(problem: Problem, theta: Floats) -> float:
-    if problem.options[0] == REALISED:
-        value = _realised(problem, theta)
-    else:
-        value = _reduced_form(problem, theta, np.empty(len(problem.observed)))
-    return value if abs(value) < math.inf else -math.inf
-
-
-@kernel
-def _values(problem: Problem, thetas: Floats) -> Floats:
-    out = np.empty(len(thetas))
-    for i in range(len(thetas)):
-        out[i] = _loglik(problem, thetas[i])
+def _realised_columns(observed: Ints, variables: int) -> Ints:
+    """Where the observed leads, current values and lags are in ``[A B C D]``."""
+    out = np.empty(3 * len(observed), dtype=np.int64)
+    for j in range(len(out)):
+        out[j] = j // len(observed) * variables + observed[j % len(observed)]
     return out
+
+
+@kernel
+def _realised(problem: Problem, system: Floats) -> tuple[float, Floats, Floats]:
+    n, count = len(problem.observed), problem.data[-1, 0]
+    equations, columns = np.arange(n), _realised_columns(problem.observed, len(system))
+    weights, inverse = dense.take(system, equations, columns), dense.identity(n)
+    determinant = dense.solve(dense.columns(weights, n, n), inverse)
+    moments = dense.product(weights, problem.data[:-1])
+    spread = dense.solve(dense.product_transposed(moments, weights), moments)
+    value = count * (np.log(determinant) - 0.5 * (n * (1 + LOG_2PI) + np.log(spread)))
+    system_bar = np.zeros(system.shape)
+    for i in range(n):
+        for j in range(3 * n):
+            system_bar[i, columns[j]] = -count * moments[i, j]
+        for j in range(n):
+            system_bar[i, columns[n + j]] += count * inverse[j, i]
+    return value, system_bar, inverse[:0]
+
+
+@kernel
+def _loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats]:
+    found, point = steady_state(problem.program, place(problem, theta))
+    system = jacobian(problem.program, point)
+    if problem.options[0] == REALISED:
+        value, system_bar, factor_bar = _realised(problem, system)
+    else:
+        value, system_bar, factor_bar = _reduced_form(problem, point, system, floor)
+    if not (found and abs(value) < math.inf):
+        return -math.inf, theta
+    if value <= floor:
+        return value, theta
+    direct = np.zeros(len(point))
+    return value, through_values(
+        problem.program, point, problem.slots, system_bar, factor_bar, direct
+    )
 
 
 @kernel
 def _climb(
     problem: Problem, start: Floats, lower: Floats, upper: Floats
 ) -> tuple[Floats, float, int]:
-    return maximise(_loglik, problem, start, lower, upper)
+    return ascend(_loglik, problem, start, lower, upper)
 
 
 class _MomentLikelihood(Likelihood):
@@ -131,8 +151,8 @@ class _MomentLikelihood(Likelihood):
             [centred.T @ centred / len(centred), np.full(len(centred.T), len(centred))]
         )
 
-    def values(self, thetas: Floats) -> Floats:
-        return _values(self.problem, thetas)
+    def evaluate(self, theta: Floats, floor: float) -> tuple[float, Floats]:
+        return _loglik(self.problem, theta, floor)
 
     def climb(self, start: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float, int]:
         return _climb(self.problem, start, lower, upper)
@@ -160,24 +180,34 @@ class ReducedForm(_MomentLikelihood):
         if correlated or not set(names) <= set(self.box.names):
             return super().climb(start, lower, upper)
         sizes = [self.box.names.index(name) for name in names]
-        low, high = lower.copy(), upper.copy()
-        low[sizes] = high[sizes] = start[sizes]
-        problem = self.problem._replace(options=np.array([CONCENTRATED], dtype=np.int64))
-        theta, value, status = _climb(problem, start, low, high)
-        best = theta[sizes]
-        _reduced_form(problem, theta, best)
-        theta[sizes] = best
+        others = [i for i in range(len(start)) if i not in sizes]
+        problem = self.problem._replace(
+            slots=self.problem.slots[others], options=np.array([CONCENTRATED], dtype=np.int64)
+        )
+        theta = start.copy()
+        theta[others], value, status = _climb(problem, start[others], lower[others], upper[others])
+        if value > -math.inf:
+            theta[sizes] = self._shocks(theta)[0].std(axis=0)
         inside = np.all((lower <= theta) & (theta <= upper))
         return (theta, value, status) if inside else super().climb(theta, lower, upper)
 
-    def account(self, theta: Floats) -> Account:
+    def _shocks(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The shocks of the periods that enter, intercepts included, and the VAR's coefficients."""
         _, _, p, q = solve_at(self.problem.program, place(self.problem, theta))
-        observed, (periods, stacked) = self.problem.observed, self.terms(self.data)
-        p, n = p[np.ix_(observed, observed)], len(observed)
-        surprises = stacked[:, :n] - stacked[:, n:] @ p.T
-        constant, shocks = surprises.mean(axis=0), np.full(self.data.shape, np.nan)
-        shocks[periods] = np.linalg.solve(q[observed], (surprises - constant).T).T
-        return Account(shocks, np.linalg.lstsq(np.eye(n) - p, constant, rcond=None)[0])
+        observed, stacked = self.problem.observed, self.terms(self.data)[1]
+        p = p[observed][:, observed]
+        surprises = stacked[:, : len(p)] - stacked[:, len(p) :] @ p.T
+        return np.linalg.solve(q[observed], surprises.T).T, p
+
+    def account(self, theta: Floats) -> Account:
+        (found, p), (periods, stacked) = self._shocks(theta), self.terms(self.data)
+        shocks, (current, lagged) = (
+            np.full(self.data.shape, np.nan),
+            np.split(stacked.mean(axis=0), 2),
+        )
+        shocks[periods] = found - found.mean(axis=0)
+        mean = np.linalg.lstsq(np.eye(len(p)) - p, current - p @ lagged, rcond=None)[0]
+        return Account(shocks, mean)
 
     def unrestricted(self) -> float:
         """The maximised log-likelihood of a VAR(1) with no restrictions."""
@@ -202,7 +232,10 @@ class Realised(_MomentLikelihood):
     def account(self, theta: Floats) -> Account:
         periods, stacked = self.terms(self.data)
         shocks = np.full(self.data.shape, np.nan)
-        shocks[periods] = (stacked - stacked.mean(axis=0)) @ _realised_weights(
-            self.problem, theta
-        ).T
+        point = steady_state(self.problem.program, place(self.problem, theta))[1]
+        system = jacobian(self.problem.program, point)
+        weights = system[
+            : len(self.observed), _realised_columns(self.problem.observed, len(system))
+        ]
+        shocks[periods] = (stacked - stacked.mean(axis=0)) @ weights.T
         return Account(shocks, self.data.mean(axis=0))

@@ -32,6 +32,7 @@ class Gains(NamedTuple):
     at: Ints
     gain: Floats
     variance: Floats
+    filtered: Floats  # the state's variance after the period's observations
     last: Floats  # the state's variance one period after the sample
 
 
@@ -41,20 +42,24 @@ def gains(space: StateSpace, data: Floats) -> Gains:
     periods, m, n = len(data), len(space.observed), len(space.transition)
     at = np.empty(periods, dtype=np.int64)
     gain, variance = np.empty((periods, m, n)), np.empty((periods, m))
+    filtered = np.empty((periods, n, n))
     p, rows, settled = space.initial, 0, False
     for t in range(periods):
         complete = True
         for i in range(m):
             complete &= not math.isnan(data[t, i])
         if not (settled and complete):
-            known = p.copy()
+            known = filtered[rows]
+            for a in range(n):
+                for b in range(n):
+                    known[a, b] = p[a, b]
             for i in range(m):
                 k = space.observed[i]
                 f = variance[rows, i] = known[k, k] + space.noise[i]
                 if math.isnan(data[t, i]):
                     continue
                 if not f > 1e-13 * p[k, k] or not f > 0.0:
-                    return Gains(False, at, gain, variance, p)
+                    return Gains(False, at, gain, variance, filtered, p)
                 for a in range(n):
                     gain[rows, i, a] = known[k, a] / f
                 for a in range(n):
@@ -70,7 +75,7 @@ def gains(space: StateSpace, data: Floats) -> Gains:
                     settled &= (following[a, b] - p[a, b]) ** 2 <= 1e-22 * p[a, a] * p[b, b] + 1e-60
             p, rows = following, rows + 1
         at[t] = rows - 1
-    return Gains(True, at, gain, variance, p)
+    return Gains(True, at, gain, variance, filtered, p)
 
 
 @vector_kernel
@@ -138,9 +143,17 @@ def loglik(space: StateSpace, data: Floats, skip: int, free_means: bool) -> tupl
 
     With ``free_means`` it is maximised over them; otherwise they are zero.
     """
-    steps, means = gains(space, data), np.zeros(data.shape[1])
+    return filter_data(space, gains(space, data), data, skip, free_means)[:2]
+
+
+@kernel
+def filter_data(
+    space: StateSpace, steps: Gains, data: Floats, skip: int, free_means: bool
+) -> tuple[float, Floats, Floats]:
+    """As `loglik`, from gains at hand, and with the surprises too."""
+    means = np.zeros(data.shape[1])
     if not steps.valid:
-        return -math.inf, means
+        return -math.inf, means, data
     own = surprises(space, steps, data)
     if free_means:
         means = _fit_means(space, steps, data, own, skip)
@@ -152,7 +165,7 @@ def loglik(space: StateSpace, data: Floats, skip: int, free_means: bool) -> tupl
                 if not math.isnan(data[t, i]):
                     constant += math.log(2 * math.pi * steps.variance[steps.at[t], i])
         total += constant
-    return (-0.5 * total if abs(total) < math.inf else -math.inf), means
+    return (-0.5 * total if abs(total) < math.inf else -math.inf), means, own
 
 
 def smooth(space: StateSpace, data: Floats) -> tuple[Floats, Floats]:

@@ -7,12 +7,13 @@ import numpy as np
 
 from nkbr.arrays import Floats, Ints
 from nkbr.errors import EstimationError
-from nkbr.estimate import kalman
+from nkbr.estimate import kalman, kalman_adjoint
 from nkbr.estimate.likelihood import Account, Likelihood, Problem, place
-from nkbr.estimate.optimise import maximise
+from nkbr.estimate.optimise import ascend
 from nkbr.jit import kernel
 from nkbr.model import dense
-from nkbr.model.compiled import shock_factor, solve_at
+from nkbr.model.adjoint import through_solution, through_values
+from nkbr.model.compiled import first_order, jacobian, shock_factor, solve_at, steady_state
 from nkbr.model.description import stderr_name
 from nkbr.model.model import Model
 
@@ -23,22 +24,22 @@ WIDE_VARIANCE = 10.0  # of each state at the start, as under Dynare's lik_init=2
 
 
 @kernel
-def _state_space(problem: Problem, theta: Floats) -> tuple[bool, kalman.StateSpace, Floats, Floats]:
-    """Whether there is a solution; its state space, shock loadings and observed steady state."""
-    solved, point, p, q = solve_at(problem.program, place(problem, theta))
-    options, m = problem.options, len(problem.observed)
-    noise, level, tracked = np.zeros(m), np.zeros(m), options[SWITCHES + m :]
-    if not solved:
-        return False, kalman.StateSpace(p, p, problem.observed, noise, p), q, level
+def _state_space(
+    problem: Problem, point: Floats, p: Floats, q: Floats
+) -> tuple[kalman.StateSpace, Floats, Floats]:
+    """A solution's state space, its shock loadings, and the data less its steady state."""
+    options, m, data = problem.options, len(problem.observed), problem.data.copy()
+    noise, tracked = np.zeros(m), options[SWITCHES + m :]
     for i in range(m):
-        level[i] = point[len(point) - len(p) + problem.observed[i]]
         if options[SWITCHES + i] >= 0:
             noise[i] = point[options[SWITCHES + i]] ** 2
-    transition, loadings = (
+        for t in range(len(data)):
+            data[t, i] -= point[len(point) - len(p) + problem.observed[i]]
+    transition, impact = (
         dense.take(p, tracked, tracked),
         dense.take(q, tracked, np.arange(q.shape[1])),
     )
-    loadings = dense.product(loadings, shock_factor(problem.program, point))
+    loadings = dense.product(impact, shock_factor(problem.program, point))
     innovation = dense.product_transposed(loadings, loadings)
     if options[WIDE]:
         initial = np.zeros(transition.shape)
@@ -46,36 +47,48 @@ def _state_space(problem: Problem, theta: Floats) -> tuple[bool, kalman.StateSpa
             initial[i, i] = WIDE_VARIANCE
     else:
         initial = dense.lyapunov(transition, innovation)
-    space = kalman.StateSpace(transition, innovation, np.arange(m), noise, initial)
-    return True, space, loadings, level
+    return kalman.StateSpace(transition, innovation, np.arange(m), noise, initial), loadings, data
 
 
 @kernel
-def _evaluate(problem: Problem, theta: Floats) -> tuple[float, Floats]:
-    """The log-likelihood and the observed variables' means."""
-    solved, space, _, level = _state_space(problem, theta)
-    if not solved:
-        return -math.inf, level
-    data, options = problem.data.copy(), problem.options
-    for t in range(len(data)):
-        for i in range(len(level)):
-            data[t, i] -= level[i]
-    value, means = kalman.loglik(space, data, options[SKIP], options[FREE_MEANS] != 0)
-    for i in range(len(level)):
-        means[i] += level[i]
-    return value, means
-
-
-@kernel
-def _loglik(problem: Problem, theta: Floats) -> float:
-    return _evaluate(problem, theta)[0]
+def _loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats]:
+    program, options, m = problem.program, problem.options, len(problem.observed)
+    found, point = steady_state(program, place(problem, theta))
+    system = jacobian(program, point)
+    solved, p, q = first_order(program, system)
+    if not (found and solved):
+        return -math.inf, theta
+    space, loadings, data = _state_space(problem, point, p, q)
+    steps = kalman.gains(space, data)
+    value, _, own = kalman.filter_data(space, steps, data, options[SKIP], options[FREE_MEANS] != 0)
+    if value <= floor:
+        return value, theta
+    bar, mean_bar = kalman_adjoint.derivatives(space, steps, data, own, options[SKIP])
+    loadings_bar = np.zeros(loadings.shape)
+    dense.add_product(loadings_bar, bar.innovation, loadings, 2.0)
+    if not options[WIDE]:
+        echo = dense.lyapunov(dense.transposed(space.transition), bar.initial)
+        dense.add_product(loadings_bar, echo, loadings, 2.0)
+        dense.add_product(bar.transition, dense.product(echo, space.transition), space.initial, 2.0)
+    tracked, shocks = options[SWITCHES + m :], np.arange(q.shape[1])
+    p_bar, q_bar, point_bar = np.zeros(p.shape), np.zeros(q.shape), np.zeros(len(point))
+    dense.add_at(p_bar, tracked, tracked, bar.transition)
+    impact_bar = dense.product_transposed(loadings_bar, shock_factor(program, point))
+    dense.add_at(q_bar, tracked, shocks, impact_bar)
+    factor_bar = dense.product(dense.transposed(dense.take(q, tracked, shocks)), loadings_bar)
+    for i in range(m):
+        point_bar[len(point) - len(p) + problem.observed[i]] = mean_bar[i]
+        if options[SWITCHES + i] >= 0:
+            point_bar[options[SWITCHES + i]] = 2 * point[options[SWITCHES + i]] * bar.noise[i]
+    system_bar = through_solution(system, p, q, p_bar, q_bar)
+    return value, through_values(program, point, problem.slots, system_bar, factor_bar, point_bar)
 
 
 @kernel
 def _climb(
     problem: Problem, start: Floats, lower: Floats, upper: Floats
 ) -> tuple[Floats, float, int]:
-    return maximise(_loglik, problem, start, lower, upper)
+    return ascend(_loglik, problem, start, lower, upper)
 
 
 class Kalman(Likelihood):
@@ -116,8 +129,8 @@ class Kalman(Likelihood):
         tracked = dict.fromkeys([*observed, *model.program.states])
         return np.array([*self.switches, *noise, *tracked], dtype=np.int64)
 
-    def values(self, thetas: Floats) -> Floats:
-        return np.array([_evaluate(self.problem, theta)[0] for theta in thetas])
+    def evaluate(self, theta: Floats, floor: float) -> tuple[float, Floats]:
+        return _loglik(self.problem, theta, floor)
 
     def climb(self, start: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float, int]:
         return _climb(self.problem, start, lower, upper)
@@ -127,8 +140,11 @@ class Kalman(Likelihood):
 
         The state's first elements are the observed variables, without measurement error.
         """
-        _, space, loadings, _ = _state_space(self.problem, theta)
-        return space, loadings, _evaluate(self.problem, theta)[1]
+        _, point, p, q = solve_at(self.problem.program, place(self.problem, theta))
+        space, loadings, data = _state_space(self.problem, point, p, q)
+        skip, free = self.switches[SKIP], bool(self.switches[FREE_MEANS])
+        means = kalman.filter_data(space, kalman.gains(space, data), data, skip, free)[1]
+        return space, loadings, means + point[-len(p) :][self.problem.observed]
 
     def account(self, theta: Floats) -> Account:
         space, loadings, means = self.state_space(theta)

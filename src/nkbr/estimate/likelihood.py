@@ -86,7 +86,11 @@ class Likelihood(ABC):
 
     def value(self, theta: Floats) -> float:
         """The log-likelihood at one vector."""
-        return float(self.values(np.array([theta], dtype=float))[0])
+        return self.evaluate(np.array(theta, dtype=float), np.inf)[0]
+
+    def values(self, thetas: Floats) -> Floats:
+        """The log-likelihood at each row."""
+        return np.array([self.value(theta) for theta in thetas])
 
     def parameters(self, theta: Floats) -> dict[str, float]:
         """Every value of the model, for `Model.solve`."""
@@ -101,8 +105,8 @@ class Likelihood(ABC):
         """The compiled likelihood's switches."""
 
     @abstractmethod
-    def values(self, thetas: Floats) -> Floats:
-        """The log-likelihood at each row."""
+    def evaluate(self, theta: Floats, floor: float) -> tuple[float, Floats]:
+        """The log-likelihood and, if it is above ``floor``, its gradient."""
 
     @abstractmethod
     def climb(self, start: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float, int]:

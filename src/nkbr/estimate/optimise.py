@@ -21,8 +21,16 @@ STATUS = (
     "found no point where the model has a solution",
 )
 ITERATIONS = 600
+REFRESH = 40  # iterations between fresh measurements of the curvature
 
 Criterion = Callable[[Any, Floats], float]
+# Gives the value and, if that is above the third argument, the gradient.
+Differentiable = Callable[[Any, Floats, float], tuple[float, Floats]]
+
+
+@kernel
+def _is_free(x: Floats, slope: Floats, lower: Floats, upper: Floats, i: int) -> bool:
+    return not ((x[i] <= lower[i] and slope[i] <= 0) or (x[i] >= upper[i] and slope[i] >= 0))
 
 
 @kernel
@@ -34,8 +42,7 @@ def _direction(
     step, free = np.zeros(n), np.empty(n, dtype=np.int64)
     count = 0
     for i in range(n):
-        blocked = (x[i] <= lower[i] and slope[i] <= 0) or (x[i] >= upper[i] and slope[i] >= 0)
-        if not blocked:
+        if _is_free(x, slope, lower, upper, i):
             free[count] = i
             count += 1
     while count:
@@ -103,17 +110,37 @@ def _update(curvature: Floats, x: Floats, moved: Floats, slope: Floats, new: Flo
 
 
 @kernel
-def _fresh_curvature(x: Floats, slope: Floats, bend: Floats) -> Floats:
-    """A diagonal from second differences, large enough to keep the first step moderate."""
-    curvature = np.zeros((len(x), len(x)))
-    for i in range(len(x)):
-        size = max(abs(x[i]), 0.1)
-        curvature[i, i] = max(abs(bend[i]), abs(slope[i]) / size, 1e-2 / size**2)
+def _positive_definite(x: Floats, slope: Floats, bend: Floats) -> Floats:
+    """Minus the second derivatives, made positive definite and large enough for a moderate step.
+
+    A row that was not measured is zero.
+    """
+    n = len(x)
+    curvature, coupling = np.empty((n, n)), 1.0
+    for attempt in range(9):
+        for i in range(n):
+            size = max(abs(x[i]), 0.1)
+            curvature[i, i] = max(abs(bend[i, i]), 1e-4 / size**2) + abs(slope[i]) / size
+            for j in range(i):
+                both = bend[i, i] != 0.0 and bend[j, j] != 0.0
+                shared = -0.5 * coupling * (bend[i, j] + bend[j, i]) if both else 0.0
+                curvature[i, j] = curvature[j, i] = shared
+        if not math.isnan(dense.cholesky(curvature.copy())):
+            break
+        coupling = max(1.0 - 1e-4 * 4.0**attempt, 0.0)
     return curvature
 
 
+@kernel
+def _search_step(length: float, gain: float, rise: float) -> float:
+    """The next length to try, after one that rose too little: a parabola's peak, within limits."""
+    if not rise > -math.inf:
+        return 0.3 * length
+    return length * max(0.1, min(0.5, 0.5 * length * gain / (length * gain - rise)))
+
+
 @template
-def _slope(
+def _differences(
     criterion: Criterion,
     problem: Any,
     x: Floats,
@@ -122,8 +149,8 @@ def _slope(
     upper: Floats,
     central: bool,
 ) -> tuple[Floats, Floats]:
-    """First and, if ``central``, second differences; one-sided beside a bound or a failure."""
-    slope, bend, probe = np.zeros(len(x)), np.zeros(len(x)), x.copy()
+    """First and, if ``central``, own second differences; one-sided beside a bound or a failure."""
+    slope, bend, probe = np.zeros(len(x)), np.zeros((len(x), len(x))), x.copy()
     for i in range(len(x)):
         h = (3e-6 if central else 3e-8) * max(abs(x[i]), 0.02)
         above = below = -math.inf
@@ -135,7 +162,7 @@ def _slope(
                     above, below = below, -math.inf
         probe[i] = x[i]
         if above > -math.inf and below > -math.inf:
-            slope[i], bend[i] = (above - below) / (2 * h), (above - 2 * value + below) / h**2
+            slope[i], bend[i, i] = (above - below) / (2 * h), (above - 2 * value + below) / h**2
         elif above > -math.inf:
             slope[i] = (above - value) / h
         elif below > -math.inf:
@@ -150,25 +177,26 @@ def maximise(
     """Climb ``criterion(problem, x)`` from ``start``: the point, its value and a status.
 
     A parameter with equal bounds is fixed. Cheap one-sided differences lead to the peak, and
-    central ones confirm it.
+    central ones, with the curvature measured afresh, confirm it.
     """
     x = _advance(start, start, 0.0, lower, upper)
     value = criterion(problem, x)
     previous, slope, curvature = x, x, np.zeros((1, 1))
     status = EXHAUSTED if value > -math.inf else INFEASIBLE
-    careful, restart, moved, iteration = False, True, False, 0
+    careful, restart, moved, iteration, confirmed = False, True, False, 0, -math.inf
     while status == EXHAUSTED and iteration < ITERATIONS:
         iteration += 1
-        new, bend = _slope(criterion, problem, x, value, lower, upper, careful or restart)
+        new, bend = _differences(criterion, problem, x, value, lower, upper, careful or restart)
         if restart:
-            curvature = _fresh_curvature(x, new, bend)
+            curvature = _positive_definite(x, new, bend)
         elif moved:
             _update(curvature, previous, x, slope, new)
         previous, slope, restarted, restart, moved = x, new, restart, False, False
         step, gain = _direction(curvature, slope, x, lower, upper)
         if 0.0 <= gain < (1e-9 if careful else 1e-7):
-            status = CONVERGED if careful else status
-            careful = True
+            if careful and (restarted or value - confirmed < 1e-7):
+                status = CONVERGED
+            restart, confirmed, careful = careful, value if careful else confirmed, True
             continue
         length = 1.0
         while not moved and length * gain > 1e-11:
@@ -176,13 +204,52 @@ def maximise(
             reached = criterion(problem, trial)
             if reached > value + 1e-4 * length * gain:
                 x, value, moved = trial, reached, True
-            elif reached > -math.inf:
-                parabola = 0.5 * length * gain / (length * gain - (reached - value))
-                length *= max(0.1, min(0.5, parabola))
-            else:
-                length *= 0.3
+            length = _search_step(length, gain, reached - value)
         if not moved:
             if restarted:
                 status = CONVERGED if gain < 1e-5 else STALLED
             restart, careful = careful, True
+    return x, value, status
+
+
+@template
+def ascend(
+    criterion: Differentiable, problem: Any, start: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, float, int]:
+    """As `maximise`, for a criterion that knows its gradient.
+
+    The curvature is measured from differences of the gradient at the start, at intervals and
+    to confirm the peak; BFGS updates it in between.
+    """
+    x = _advance(start, start, 0.0, lower, upper)
+    value, slope = criterion(problem, x, -math.inf)
+    curvature, age, measured_at = np.zeros((1, 1)), REFRESH, -math.inf
+    status, iteration = EXHAUSTED if value > -math.inf else INFEASIBLE, 0
+    while status == EXHAUSTED and iteration < ITERATIONS:
+        iteration, fresh, creeping = iteration + 1, age >= REFRESH, False
+        if fresh:
+            bend, probe = np.zeros((len(x), len(x))), x.copy()
+            for i in range(len(x)):
+                if _is_free(x, slope, lower, upper, i):
+                    h = 1e-5 * max(abs(x[i]), 0.001) * (-1 if slope[i] > 0 else 1)
+                    probe[i] = x[i] + (h if lower[i] <= x[i] + h <= upper[i] else -h)
+                    near, tilted = criterion(problem, probe, -math.inf)
+                    for j in range(len(x) if near > -math.inf else 0):
+                        bend[i, j] = (tilted[j] - slope[j]) / (probe[i] - x[i])
+                    probe[i] = x[i]
+            curvature, age = _positive_definite(x, slope, bend), 0
+            creeping, measured_at = value - measured_at < 1e-4, value
+        step, gain = _direction(curvature, slope, x, lower, upper)
+        length, moved = 1.0, False
+        while not moved and gain > 1e-9 and length * gain > 1e-11:
+            trial, floor = _advance(x, step, length, lower, upper), value + 1e-4 * length * gain
+            reached, new = criterion(problem, trial, floor)
+            if reached > floor:
+                _update(curvature, x, trial, slope, new)
+                x, value, slope, moved = trial, reached, new, True
+            else:
+                length = _search_step(length, gain, reached - value)
+        age = age + 1 if moved else REFRESH
+        if fresh and (not moved or (creeping and value - measured_at < 1e-7)):
+            status = CONVERGED if gain < 1e-5 else STALLED
     return x, value, status

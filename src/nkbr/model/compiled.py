@@ -182,17 +182,17 @@ def first_order(program: Program, system: Floats) -> tuple[bool, Floats, Floats]
     """Whether ``[A B C D]`` has a stable solution, and its ``P`` and ``Q``."""
     n, states, forward = len(system), program.states, program.forward
     s, f, m = len(states), len(forward), len(program.shock_slots)
-    p, q = np.zeros((n, n)), np.zeros((n, m))
+    p, q, zero = np.zeros((n, n)), np.zeros((n, m)), np.int64(0)  # a literal would recompile
     expected = dense.take(program.guess, forward, states)
     solved, step = _one_step(program, system, expected)
     if not solved:
         return False, p, q
-    x = _block(step, forward, 0, s)
+    x = _block(step, forward, zero, s)
     for i in range(f):
         for j in range(s):
             x[i, j] -= expected[i, j]
     if not _double(
-        _block(step, states, 0, s), _block(step, forward, s, f), x, _block(step, states, s, f)
+        _block(step, states, zero, s), _block(step, forward, s, f), x, _block(step, states, s, f)
     ):
         return False, p, q
     for i in range(f):
@@ -207,7 +207,7 @@ def first_order(program: Program, system: Floats) -> tuple[bool, Floats, Floats]
     for i in range(f):
         for j in range(s):
             solved &= abs(step[forward[i], j] - expected[i, j]) < 1e-6 * (1 + abs(expected[i, j]))
-    solved = solved and dense.roots_below(_block(step, states, 0, s), program.criterion)
+    solved = solved and dense.roots_below(_block(step, states, zero, s), program.criterion)
     if solved and program.unique:
         solved = dense.roots_below(_block(step, forward, s, f), 1.0 / program.criterion)
     return solved, p, q

@@ -51,6 +51,34 @@ def take(a: Floats, rows: Ints, columns: Ints) -> Floats:
 
 
 @kernel
+def add_at(out: Floats, rows: Ints, columns: Ints, a: Floats) -> None:
+    """``out[rows][:, columns] += a``."""
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            out[rows[i], columns[j]] += a[i, j]
+
+
+@kernel
+def transposed(a: Floats) -> Floats:
+    """A copy of ``a.T``."""
+    out = np.empty((a.shape[1], a.shape[0]))
+    for i in range(a.shape[0]):
+        for j in range(a.shape[1]):
+            out[j, i] = a[i, j]
+    return out
+
+
+@kernel
+def columns(a: Floats, first: int, count: int) -> Floats:
+    """A copy of ``count`` adjacent columns."""
+    out = np.empty((len(a), count))
+    for i in range(len(a)):
+        for j in range(count):
+            out[i, j] = a[i, first + j]
+    return out
+
+
+@kernel
 def identity(n: int) -> Floats:
     """The identity matrix."""
     out = np.zeros((n, n))
@@ -136,16 +164,30 @@ def roots_below(a: Floats, radius: float) -> bool:
 
 
 @kernel
-def lyapunov(transition: Floats, innovation: Floats) -> Floats:
-    """The solution of ``V = T V T' + W``, by doubling; NaN if ``T`` is not stable."""
-    variance, power = innovation.copy(), transition
+def stein(left: Floats, constant: Floats, right: Floats) -> Floats:
+    """The solution of ``X = constant + left @ X @ right``, by doubling; NaN if that diverges."""
+    x, half, left, right = constant.copy(), np.empty(constant.shape), left.copy(), right.copy()
+    left_spare, right_spare = np.empty(left.shape), np.empty(right.shape)
     for _ in range(30):
-        size = largest(power)
-        if size < 1e-9:
-            return variance
-        if size > 1e100:
+        sizes = largest(left), largest(right)
+        if sizes[0] * sizes[1] < 1e-17:
+            return x
+        if sizes[0] * sizes[1] > 1e100:
             break
-        add_product(variance, power, product_transposed(variance, power), 1.0)
-        power = product(power, power)
-    variance.fill(math.nan)
-    return variance
+        half.fill(0.0)
+        left_spare.fill(0.0)
+        right_spare.fill(0.0)
+        add_product(half, x, right, 1.0)
+        add_product(x, left, half, 1.0)
+        # One factor may grow while the other shrinks faster, so they are kept in balance.
+        add_product(left_spare, left, left, sizes[1] / sizes[0])
+        add_product(right_spare, right, right, sizes[0] / sizes[1])
+        left, left_spare, right, right_spare = left_spare, left, right_spare, right
+    x.fill(math.nan)
+    return x
+
+
+@kernel
+def lyapunov(transition: Floats, innovation: Floats) -> Floats:
+    """The solution of ``V = T V T' + W``; NaN if ``T`` is not stable."""
+    return stein(transition, innovation, transposed(transition))

@@ -11,7 +11,7 @@ from nkbr.errors import ModelError
 from nkbr.model import cache, calibration, solvers, tape
 from nkbr.model.auxiliary import first_order_form
 from nkbr.model.blocks import unknown
-from nkbr.model.compiled import Program, jacobian, shock_factor, steady_state
+from nkbr.model.compiled import Program, first_order, jacobian, shock_factor, steady_state
 from nkbr.model.description import Description, pair_name, stderr_name
 from nkbr.model.reader import read_model
 from nkbr.model.solution import Solution
@@ -155,7 +155,7 @@ class Model:
         point = self.steady_point(changes)
         a, b, c, d = self.matrices(point)
         roots = solvers.qz(a, b, c, self.program.states, self.program.criterion)
-        transition = roots.transition if solver == "qz" else self._forward(a, b, c)
+        transition = roots.transition if solver == "qz" else self._forward(a, b, c, d)
         if transition is None:
             raise ModelError(f"{self.file}: {_explain(roots)}")
         factor = shock_factor(self.program, point)
@@ -168,16 +168,18 @@ class Model:
         levels = point[len(self.values) :]
         return Solution(self.variables, self.shocks, levels, transition, impact, roots)
 
-    def _forward(self, a: Floats, b: Floats, c: Floats) -> Floats:
-        transition = solvers.forward(a, b, c)
-        if transition is None:
+    def _forward(self, a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+        solved, transition, _ = first_order(self.program, np.hstack([a, b, c, d]))
+        if solved:
+            return transition
+        limit = solvers.forward(a, b, c)
+        radius = 0 if limit is None else np.abs(np.linalg.eigvals(limit)).max()
+        if radius < self.program.criterion:
             raise ModelError(f"{self.file}: the forward recursion does not converge. Try QZ.")
-        if (radius := np.abs(np.linalg.eigvals(transition)).max()) >= self.program.criterion:
-            raise ModelError(
-                f"{self.file}: the forward solution is explosive, with a root of {radius:.4f}. "
-                + _CURES["explosive"]
-            )
-        return np.ascontiguousarray(transition)
+        raise ModelError(
+            f"{self.file}: the forward solution is explosive, with a root of {radius:.4f}. "
+            + _CURES["explosive"]
+        )
 
 
 def _explain(roots: solvers.Roots) -> str:
