@@ -59,6 +59,21 @@ class Resampler:
         return path[BURN:, self.observed] + self.mean
 
 
+def refit(
+    sample: Likelihood, rng: np.random.Generator, starts: int, given: list[Floats]
+) -> dict[str, Any]:
+    """Search one sample's likelihood: each estimate, its ``.se``, and how the fit ended."""
+    box, best = sample.box, search(sample, rng, starts, given)[0]
+    row: dict[str, Any] = {"fit.status": best.status, "fit.loglik": best.value}
+    row["fit.on_bound"] = bool(box.on_bound(best.theta).any())
+    theta = errors = np.full(len(box.names), np.nan)
+    if best.status != INFEASIBLE:
+        theta, errors = best.theta, standard_errors(sample, best.theta)
+    if isinstance(sample, ReducedForm):
+        row["fit.lr"] = 2 * (sample.unrestricted() - best.value)
+    return row | box.named(theta) | {f"{name}.se": e for name, e in box.named(errors).items()}
+
+
 def replicate(
     likelihood: Likelihood,
     simulate: Simulator,
@@ -66,20 +81,11 @@ def replicate(
     starts: int,
     given: list[Floats],
 ) -> pd.DataFrame:
-    """One row per numbered stream: each estimate, its ``.se``, and how the fit ended."""
-    box, out = likelihood.box, []
-    for index, rng in streams:
-        sample = likelihood.on(simulate(rng))
-        best = search(sample, rng, starts, given)[0]
-        row: dict[str, Any] = {"replication": index, "fit.status": best.status}
-        row |= {"fit.on_bound": bool(box.on_bound(best.theta).any()), "fit.loglik": best.value}
-        theta = errors = np.full(len(box.names), np.nan)
-        if best.status != INFEASIBLE:
-            theta, errors = best.theta, standard_errors(sample, best.theta)
-        if isinstance(sample, ReducedForm):
-            row["fit.lr"] = 2 * (sample.unrestricted() - best.value)
-        out.append(row | box.named(theta) | {f"{k}.se": v for k, v in box.named(errors).items()})
-    return pd.DataFrame(out)
+    """One row per numbered stream, from `refit` on a sample simulated with it."""
+    return pd.DataFrame(
+        {"replication": index, **refit(likelihood.on(simulate(rng)), rng, starts, given)}
+        for index, rng in streams
+    )
 
 
 def counts(draws: pd.DataFrame) -> dict[str, float]:

@@ -45,10 +45,12 @@ def judge(
 
 
 def _why_not_run(results: Bundle, spec: str, sample: str) -> str:
-    for note in results.get("notices", pd.DataFrame()).itertuples():
-        if note.kind == "not run" and note.spec in ("", spec) and note.sample in ("", sample):
-            return str(note.text)
-    return "The configured specs do not compute this number."
+    texts = [
+        note.text
+        for note in results.get("notices", pd.DataFrame()).itertuples()
+        if note.kind == "not run" and note.spec in ("", spec) and note.sample in ("", sample)
+    ]
+    return " ".join(dict.fromkeys(texts)) or "The configured specs do not compute this number."
 
 
 def replication(
