@@ -1,0 +1,147 @@
+"""Estimate each spec of the term-structure study, and describe the fit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, chdtri
+
+from nkbr.arrays import Floats, generator
+from nkbr.config.term_structure import Spec
+from nkbr.errors import EstimationError
+from nkbr.estimate.affine import Affine, Reading, yield_loadings
+from nkbr.estimate.affine_fit import Step, fiml, rows, two_steps
+from nkbr.estimate.optimise import CONVERGED, STATUS
+from nkbr.model.model import Model, load_model
+from nkbr.results import Bundle, estimates, merge, notice, select
+from nkbr.studies.term_structure_data import QUARTERS, SPREADS
+from nkbr.studies.term_structure_model import (
+    SHORT,
+    claim,
+    dynamics,
+    parameters,
+    stability,
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A spec's data and criterion."""
+
+    name: str
+    sample: str
+    spec: Spec
+    data: pd.DataFrame
+    affine: Affine
+
+    def tagged(self, frames: Bundle) -> Bundle:
+        """The frames with this spec and sample as columns, and extrapolation in every flag."""
+        out = {k: frame.assign(spec=self.name, sample=self.sample) for k, frame in frames.items()}
+        if "estimates" in out and (share := self.data["extrapolated"].mean()):
+            mark = f"; yields extrapolated in {share:.0%} of quarters"
+            out["estimates"]["flag"] = (out["estimates"]["flag"] + mark).str.removeprefix("; ")
+        return out
+
+
+def criterion(model: Model, observations: Floats) -> Affine:
+    """The study's criterion on the model's ``varobs``, the two spreads and any instrument."""
+    return Affine(model, SHORT, [QUARTERS[name] for name in SPREADS], observations)
+
+
+def cases(prepared: Bundle, specs: Mapping[str, Spec], file: str) -> Iterator[Case]:
+    """Those of the specs' samples that were prepared."""
+    if "data" not in prepared:
+        return
+    model = load_model(file)
+    for name, spec in specs.items():
+        columns = [*model.description.observed, *SPREADS, *["10y"] * spec.ten_year]
+        for sample in spec.samples:
+            if len(data := select(prepared["data"], spec=name, sample=sample)):
+                yield Case(name, sample, spec, data, criterion(model, data[columns].to_numpy()))
+
+
+def _normality(shocks: pd.DataFrame) -> dict[str, float]:
+    found = {}
+    for name, values in shocks.items():
+        unit = (values - values.mean()) / values.std(ddof=0)
+        statistic = len(unit) / 6 * ((unit**3).mean() ** 2 + ((unit**4).mean() - 3) ** 2 / 4)
+        found |= {f"{name}.jarque_bera": statistic, f"{name}.jarque_bera_p": chdtrc(2, statistic)}
+    return found
+
+
+def _paths(case: Case, reading: Reading) -> tuple[pd.DataFrame, dict[str, float]]:
+    """The unobserved states and the yields that the model implies, with their pricing errors."""
+    data, model = case.data, case.affine.model
+    states = np.linalg.solve(reading.observation, case.affine.data[:, : len(model.variables)].T).T
+    paths = pd.DataFrame(states, data.index, model.variables)[["yn", "target"]]
+    paths["target"] += data["pi"].mean()  # in the steady state it equals inflation
+    yields = yield_loadings(reading.transition, model.variables.index(SHORT), 40)
+    errors = {}
+    for name, quarters in QUARTERS.items():
+        spread = states @ (yields[quarters - 1] - yields[0])
+        error = data[name] - spread
+        paths[name] = data["overnight"] + spread + error.mean()  # the constant term premium
+        errors[f"yield_{name}.rmse"] = error.std(ddof=0)
+    return paths, errors
+
+
+def _searched(step: Step, prefix: str) -> Bundle:
+    """How a search ended, and its best peaks."""
+    best, box = step.peaks[0], step.objective.box
+    counts = {"climbs": sum(peak.starts for peak in step.peaks), "climbs_at_best": best.starts}
+    counts["converged"] = best.status == CONVERGED
+    peaks = [
+        {"step": prefix.strip(".") or "final", "criterion": -2 * peak.value, "climbs": peak.starts}
+        | {"converged": peak.status == CONVERGED}
+        | box.named(peak.theta)
+        for peak in step.peaks[:5]
+    ]
+    found = estimates("", "", {prefix + name: value for name, value in counts.items()})
+    return {"estimates": found, "peaks": pd.DataFrame(peaks)}
+
+
+def _gmm(case: Case, rng: np.random.Generator, islands: int) -> tuple[Step, Bundle]:
+    first, second = two_steps(case.affine, rng, islands)
+    box = case.affine.box
+    degrees = len(second.objective.problem.weight) - int((box.lower < box.upper).sum())
+    early = rows(first, parameters(case.affine), errors=False)
+    early = [row | {"quantity": f"first_step.{row['quantity']}"} for row in early]
+    test = {"first_step_criterion": first.criterion, "j_statistic": second.criterion}
+    test |= {"j.degrees": degrees, "j.critical_5": chdtri(degrees, 0.05)}
+    test["j.asymptotic_p"] = chdtrc(degrees, second.criterion)
+    found = [{"estimates": estimates("", "", one)} for one in (early, test)]
+    return second, merge([*found, _searched(first, "first_step.")])
+
+
+def fit_case(case: Case, islands: int, seed: int) -> Bundle:
+    """Search and describe one spec on one sample."""
+    affine, model = case.affine, case.affine.model
+    rng = generator(seed, "term_structure", case.name, case.sample)
+    if case.spec.method == "gmm":
+        try:
+            step, own = _gmm(case, rng, islands)
+        except EstimationError as error:
+            return case.tagged(notice("not run", str(error)))
+    else:
+        step = fiml(affine, rng, islands)
+        own = {"estimates": estimates("", "", {"loglik": -step.criterion / 2})}
+    reading = step.reading
+    paths, errors = _paths(case, reading)
+    moves = dynamics(model, reading.transition, reading.impact)
+    extra: dict[str, Any] = stability(model, affine.box.named(step.theta), reading.transition)
+    extra |= _normality(pd.DataFrame(reading.shocks, columns=model.shocks)) | errors | claim(moves)
+    found = rows(step, parameters(affine, deep=True))
+    parts = [{"estimates": estimates("", "", one)} for one in (found, extra)]
+    parts += [own, _searched(step, ""), {"paths": paths, "dynamics": moves}]
+    if (status := step.peaks[0].status) != CONVERGED:
+        parts.append(notice("warning", f"The search {STATUS[status]}."))
+    return case.tagged(merge(parts))
+
+
+def estimate(
+    prepared: Bundle, specs: Mapping[str, Spec], file: str, islands: int, seed: int
+) -> Bundle:
+    """Every spec and sample that was prepared."""
+    return merge(fit_case(case, islands, seed) for case in cases(prepared, specs, file))

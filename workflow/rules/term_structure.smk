@@ -1,0 +1,119 @@
+"""The term structure: the curve, GMM and FIML, the bootstrap, and checks that need no data."""
+
+TERM = SETTINGS["term_structure"]
+TERM_BOOTSTRAPPED = {name: TERM["design"]["specs"][name] for name in TERM["bootstrap"]["specs"]}
+
+
+rule prepare_term_structure:
+    input:
+        vintage=vintage_files(),
+        code=code("prepare_term_structure"),
+    output:
+        directory(f"{WORK}/term_structure/prepared"),
+    log:
+        f"{LOGS}/term_structure/prepare.log",
+    benchmark:
+        f"{TIMES}/term_structure/prepare.tsv"
+    localrule: True
+    resources:
+        mem_mb=400,
+        runtime=5,
+    params:
+        store=STORE,
+        design=TERM["design"],
+        x13=SETTINGS["x13_binary"],
+    script:
+        "../../scripts/prepare_term_structure.py"
+
+
+rule check_term_structure:
+    input:
+        model=model_file("term_structure"),
+        published=published_file("term_structure"),
+        code=code("check_term_structure"),
+    output:
+        directory(f"{WORK}/term_structure/checks"),
+    log:
+        f"{LOGS}/term_structure/check.log",
+    benchmark:
+        f"{TIMES}/term_structure/check.tsv"
+    localrule: True
+    resources:
+        mem_mb=900,
+        runtime=10,
+    params:
+        islands=TERM["islands"],
+        seed=SEED,
+    script:
+        "../../scripts/check_term_structure.py"
+
+
+rule estimate_term_structure:
+    input:
+        prepared=rules.prepare_term_structure.output,
+        model=model_file("term_structure"),
+        code=code("estimate_term_structure"),
+    output:
+        directory(f"{WORK}/term_structure/fit"),
+    log:
+        f"{LOGS}/term_structure/estimate.log",
+    benchmark:
+        f"{TIMES}/term_structure/estimate.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(15),
+    params:
+        specs=TERM["design"]["specs"],
+        islands=TERM["islands"],
+        seed=SEED,
+    script:
+        "../../scripts/estimate_term_structure.py"
+
+
+rule bootstrap_term_structure:
+    input:
+        results=[*rules.prepare_term_structure.output, *rules.estimate_term_structure.output],
+        model=model_file("term_structure"),
+        code=code("bootstrap_term_structure"),
+    output:
+        directory(f"{WORK}/term_structure/bootstrap/{{first}}-{{stop}}"),
+    log:
+        f"{LOGS}/term_structure/bootstrap_{{first}}-{{stop}}.log",
+    benchmark:
+        f"{TIMES}/term_structure/bootstrap_{{first}}-{{stop}}.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(20),
+    params:
+        specs=TERM_BOOTSTRAPPED,
+        islands=TERM["bootstrap"]["islands"],
+        seed=SEED,
+    script:
+        "../../scripts/bootstrap_term_structure.py"
+
+
+rule summarise_term_structure:
+    input:
+        results=rules.bootstrap_term_structure.input.results,
+        chunks=chunks(f"{WORK}/term_structure/bootstrap/{{first}}-{{stop}}", TERM["bootstrap"]["replications"]),
+        model=model_file("term_structure"),
+        code=code("summarise_term_structure"),
+    output:
+        directory(f"{WORK}/term_structure/bootstrap_summary"),
+    log:
+        f"{LOGS}/term_structure/summarise.log",
+    benchmark:
+        f"{TIMES}/term_structure/summarise.tsv"
+    localrule: True
+    resources:
+        mem_mb=700,
+        runtime=5,
+    params:
+        specs=TERM_BOOTSTRAPPED,
+    script:
+        "../../scripts/summarise_term_structure.py"
+
+
+PARTS["term_structure"] = [
+    f"{WORK}/term_structure/{part}" for part in ("prepared", "fit", "bootstrap_summary", "checks")
+]
