@@ -36,3 +36,11 @@ def run_dynare(text, folder, collect, timeout=600):
     if not (folder / "out.json").exists():
         raise RuntimeError(f"Dynare failed:\n{done.stdout[-2000:]}\n{done.stderr[-2000:]}")
     return json.loads((folder / "out.json").read_text())
+
+
+def write_data(folder, names, data):
+    """Write ``observations.m``, which Dynare reads as ``datafile=observations``."""
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    columns = zip(names, data.T.tolist(), strict=True)
+    lines = [f"{name} = [{'; '.join(map(repr, values))}];\n" for name, values in columns]
+    (Path(folder) / "observations.m").write_text("".join(lines))

@@ -26,4 +26,4 @@ search:
 bootstrap:
   specs: [fiml, fiml_persistent_risk, fiml_realised]
   replications: {smoke: 10, default: 100, paper: 1000}
-  starts: 2
+  starts: {smoke: 1, default: 6, paper: 6}

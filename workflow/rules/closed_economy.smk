@@ -1,4 +1,4 @@
-"""The closed economy: the shared FIML rules, and the real-time exercise."""
+# The closed economy: the shared FIML rules, and the real-time exercise.
 
 if "fiml_parts" not in globals():
 

@@ -1,4 +1,4 @@
-"""Paths and helpers that every rule file uses."""
+# Paths and helpers that every rule file uses.
 
 from pathlib import Path
 
@@ -47,7 +47,9 @@ def chunks(pattern, replications):
     """
     size = SETTINGS["chunk_size"]
     return [
-        pattern.replace("{first}", str(first)).replace("{stop}", str(min(first + size, replications)))
+        pattern.replace("{first}", str(first)).replace(
+            "{stop}", str(min(first + size, replications))
+        )
         for first in range(0, replications, size)
     ]
 

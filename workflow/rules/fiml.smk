@@ -1,4 +1,4 @@
-"""Maximum likelihood and its bootstrap, for the closed- and the open-economy study."""
+# Maximum likelihood and its bootstrap, for the closed- and the open-economy study.
 
 FIML = f"{WORK}/{{study,closed_economy|open_economy}}"
 

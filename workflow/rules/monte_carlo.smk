@@ -1,4 +1,4 @@
-"""The Monte Carlo study: chunks of replications, their summary, and the history figures' data."""
+# The Monte Carlo study: chunks of replications, their summary, and the history figures' data.
 
 
 rule prepare_history:

@@ -1,4 +1,4 @@
-"""The open economy: the shared FIML rules do all of it."""
+# The open economy: the shared FIML rules do all of it.
 
 if "fiml_parts" not in globals():
 

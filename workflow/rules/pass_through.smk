@@ -1,4 +1,4 @@
-"""The pass-through study: the data's moments, then the calibrated model."""
+# The pass-through study: the data's moments, then the calibrated model.
 
 
 rule prepare_pass_through:

@@ -1,4 +1,4 @@
-"""One chapter per study, then the report and the files beside it."""
+# One chapter per study, then the report and the files beside it.
 
 from nkbr.paths import PACKAGE
 
@@ -73,4 +73,6 @@ for study in SETTINGS["studies"]:
 
 onsuccess:
     if Path(rules.build_report.output.notices).exists():
-        print(Path(rules.build_report.output.notices).read_text(encoding="utf-8"), file=sys.stderr)
+        print(
+            Path(rules.build_report.output.notices).read_text(encoding="utf-8"), file=sys.stderr
+        )

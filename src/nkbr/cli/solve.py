@@ -4,23 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-MAX_HORIZON = 10_000
-
-
-def setting(text: str) -> tuple[str, float]:
-    """Parse ``NAME=VALUE``."""
-    name, _, value = text.partition("=")
-    try:
-        return name.strip(), float(value)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"write NAME=NUMBER, not '{text}'") from None
-
-
-def horizon(text: str) -> int:
-    """Parse a number of periods."""
-    if not text.isdecimal() or not 1 <= int(text) <= MAX_HORIZON:
-        raise argparse.ArgumentTypeError(f"give a whole number from 1 to {MAX_HORIZON}")
-    return int(text)
+from nkbr.cli.arguments import setting, whole
 
 
 def register(commands: Any) -> None:
@@ -41,7 +25,11 @@ def register(commands: Any) -> None:
         help="change a parameter, or SHOCK.stderr; values computed from it follow",
     )
     parser.add_argument(
-        "--horizon", type=horizon, default=40, metavar="N", help="periods 0 to N-1 (default 40)"
+        "--horizon",
+        type=whole(1, 10_000),
+        default=40,
+        metavar="N",
+        help="periods 0 to N-1 (default 40)",
     )
     parser.add_argument(
         "--solver",

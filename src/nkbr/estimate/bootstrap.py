@@ -108,17 +108,17 @@ def summarise(box: Box, theta: Floats, errors: Floats, draws: pd.DataFrame) -> l
         ratios = ((draws[name] - estimate) / draws[f"{name}.se"]).dropna()
         t_low, t_high = estimate - error * ratios.quantile([0.975, 0.025])
         lacking = len(values) - len(ratios)
-        t_flag = f"{lacking} draws have no standard error" if lacking else ""
+        t_flag = f"{lacking} without s.e." if lacking else ""
         edge = ((values <= box.lower[i]) | (values >= box.upper[i])).sum()
         found = {
             "mean": {"value": values.mean(), "std_error": values.sem(), "lower": low, "upper": high}
-            | {"interval": "95% percentile", "flag": f"{edge} draws on a bound" if edge else ""},
+            | {"interval": "95% percentile", "flag": f"{edge} on a bound" if edge else ""},
             "median": {"value": values.median()},
             "bias": {"value": values.mean() - estimate, "std_error": values.sem()},
             "basic": {"value": estimate, "lower": 2 * estimate - high, "upper": 2 * estimate - low}
             | {"interval": "95% basic bootstrap"},
             "t": {"value": estimate, "lower": t_low, "upper": t_high, "interval": "95% bootstrap-t"}
-            | {"flag": t_flag if error > 0 else "the estimate has no standard error"},
+            | {"flag": t_flag if error > 0 else "no s.e. to scale by"},
         }
         out += [{"quantity": f"{name}.bootstrap_{kind}", **row} for kind, row in found.items()]
     return out + [{"quantity": f"bootstrap.{k}", "value": v} for k, v in counts(draws).items()]

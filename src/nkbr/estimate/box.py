@@ -61,7 +61,8 @@ class Box:
         """
         shape, size = (count, len(self.names)), np.where(self.start == 0, 0.1, np.abs(self.start))
         narrow = self.upper - self.lower <= np.maximum(5 * size, 2 * (size > 0.2))
-        uniform = rng.uniform(*np.where(narrow, [self.lower, self.upper], 0), shape)
+        low, high = np.where(narrow, [self.lower, self.upper], 0)
+        uniform = rng.uniform(low, high, shape)
         sign = np.where(self.start < 0, -1, 1) * rng.choice([1, 1, 1, -1], shape)
         spread = size * 10 ** rng.uniform(-1.5, 1, shape) * sign
         spread = np.where((spread < self.lower) | (spread > self.upper), -spread, spread)

@@ -32,7 +32,7 @@ REDUCED_FORM, CONCENTRATED, REALISED = range(3)
 def _reduced_form(
     problem: Problem, point: Floats, system: Floats, floor: float
 ) -> tuple[float, Floats, Floats]:
-    """The VAR(1)'s log-likelihood and, above ``floor``, its derivatives by the system and factor."""
+    """The log-likelihood and, above ``floor``, its derivatives by the system and the factor."""
     solved, p, q = first_order(problem.program, system)
     observed, n, count = problem.observed, len(problem.observed), problem.data[-1, 0]
     concentrated, shocks = problem.options[0] == CONCENTRATED, np.arange(n)
@@ -197,7 +197,7 @@ class ReducedForm(_MomentLikelihood):
         observed, stacked = self.problem.observed, self.terms(self.data)[1]
         p = p[observed][:, observed]
         surprises = stacked[:, : len(p)] - stacked[:, len(p) :] @ p.T
-        return np.linalg.solve(q[observed], surprises.T).T, p
+        return surprises @ np.linalg.inv(q[observed]).T, p
 
     def account(self, theta: Floats) -> Account:
         (found, p), (periods, stacked) = self._shocks(theta), self.terms(self.data)

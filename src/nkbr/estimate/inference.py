@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from nkbr.arrays import Floats
+from nkbr.arrays import Floats, generator
 from nkbr.estimate.optimise import CONVERGED, STATUS
 from nkbr.estimate.search import SAME_PEAK, Objective, Peak
 
@@ -52,13 +53,14 @@ def standard_errors(objective: Objective, theta: Floats) -> Floats:
 class Profile:
     """The best log-likelihood at each value of one parameter, and its 95% interval.
 
-    An end that the likelihood never closes is the parameter's bound if that lies within -1 to
-    1, where bounds come from theory, and otherwise infinite.
+    An end that the likelihood never closes is the parameter's bound. But an upper bound above 1,
+    or a lower one below -1, is taken for a mere limit of the search, and that end is infinite.
     """
 
     lower: float
     upper: float
     points: dict[float, Peak]
+    cliff: bool = False  # the likelihood jumps at an end, where the model stops having a solution
 
 
 class _Profiler:
@@ -66,6 +68,7 @@ class _Profiler:
         self.objective, self.index, self.best = objective, index, peaks[0]
         self.rivals = [peak for peak in peaks if self.fall(peak) < CUTOFF + 1][:3]
         self.points = {float(self.best.theta[index]): self.best}
+        self.cliff = False
 
     def fall(self, peak: Peak) -> float:
         return max(self.best.value - peak.value, 0.0)
@@ -86,9 +89,22 @@ class _Profiler:
             for start in [*starts[1:], *(peak.theta for peak in self.rivals), box.start]:
                 other = Peak(*self.objective.climb(start, lower, upper))
                 found = other if other.value > found.value else found
+        if self.fall(found) > CUTOFF + 1 or (
+            self.fall(found) > CUTOFF and found.status != CONVERGED
+        ):
+            for start in self.scattered(starts[-1], lower, upper):
+                other = Peak(*self.objective.climb(start, lower, upper))
+                found = other if other.value > found.value else found
         if found.value > -math.inf:
             self.points[value] = found
         return found
+
+    def scattered(self, centre: Floats, lower: Floats, upper: Floats) -> Floats:
+        """The best few of many points around a start, which may itself have no solution."""
+        rng = generator(0, "profile", self.index)
+        sizes = 10 ** rng.uniform(-3, -0.5, (60, 1)) * np.maximum(np.abs(centre), 1e-3)
+        points = np.clip(centre + sizes * rng.standard_normal(sizes.shape), lower, upper)
+        return points[np.argsort(-self.objective.values(points), kind="stable")[:3]]
 
     def end(self, side: int, error: float) -> float:
         """Walk out from the farthest peak inside the interval until the cutoff is crossed."""
@@ -107,7 +123,7 @@ class _Profiler:
             if (fall := self.fall(self.at(outer))) > CUTOFF:
                 return self.crossing(inner, outer, fall)
             inner, step = outer, 1.5 * step
-        return bound if abs(bound) <= 1 else side * math.inf
+        return bound if side * bound <= 1 else side * math.inf
 
     def crossing(self, inner: float, outer: float, outer_fall: float) -> float:
         """False position on the root of the fall, which is nearly linear."""
@@ -117,11 +133,12 @@ class _Profiler:
             middle = inner + min(max(share, 0.1), 0.9) * (outer - inner)
             fall = self.fall(self.at(middle))
             if abs(fall - CUTOFF) < 2e-3:
-                break
+                return middle
             if fall > CUTOFF:
                 outer, high = middle, math.sqrt(fall)
             else:
                 inner, low = middle, math.sqrt(fall)
+        self.cliff |= high**2 - low**2 > 0.5
         return middle
 
 
@@ -129,7 +146,7 @@ def profile(objective: Objective, peaks: list[Peak], index: int, error: float) -
     """The profile of parameter ``index``; its standard ``error``, if any, sets the first step."""
     profiler = _Profiler(objective, peaks, index)
     lower, upper = profiler.end(-1, error), profiler.end(1, error)
-    return Profile(lower, upper, dict(sorted(profiler.points.items())))
+    return Profile(lower, upper, dict(sorted(profiler.points.items())), profiler.cliff)
 
 
 @dataclass(frozen=True)
@@ -179,6 +196,7 @@ def rows(objective: Objective, fit: Fit) -> list[dict[str, Any]]:
         if found := fit.profiles.get(name):
             row |= {"lower": found.lower, "upper": found.upper, "interval": "95% profile"}
             flags += ["open-ended interval"] * math.isinf(found.upper - found.lower)
+            flags += ["interval ends at a jump, and may be too narrow"] * found.cliff
         elif fit.errors[i] > 0:
             lower, upper = best.theta[i] + np.array([-Z95, Z95]) * fit.errors[i]
             row |= {"lower": lower, "upper": upper, "interval": "95% asymptotic"}
@@ -189,3 +207,12 @@ def rows(objective: Objective, fit: Fit) -> list[dict[str, Any]]:
         {"quantity": "starts", "value": sum(peak.starts for peak in fit.peaks)},
         {"quantity": "starts_at_best", "value": best.starts},
     ]
+
+
+def profile_frame(fit: Fit) -> pd.DataFrame:
+    """Every profiled point: its ``parameter``, ``value`` and ``loglik``."""
+    return pd.DataFrame(
+        {"parameter": name, "value": value, "loglik": peak.value}
+        for name, found in fit.profiles.items()
+        for value, peak in found.points.items()
+    )

@@ -43,7 +43,8 @@ class _Rewriter:
                 residual = self.counted(self.resolve(difference(equation.left, equation.right)))
                 residuals.append((residual, equation.place))
         self.pending[:0] = residuals
-        for residual, self.place in self.pending:  # the list grows while it is read
+        for residual, place in self.pending:  # the list grows while it is read
+            self.place = place
             self.system.residuals.append(self.cut_lags(self.cut_leads(residual)))
             self.system.places.append(self.place)
         return self.system

@@ -120,7 +120,7 @@ def _one_step(program: Program, system: Floats, expected: Floats) -> tuple[bool,
 
 
 @kernel
-def _block(a: Floats, rows: Ints, first: int, count: int) -> Floats:
+def _block(a: Floats, rows: Ints, first: int | np.int64, count: int) -> Floats:
     out = np.empty((len(rows), count))
     for i in range(len(rows)):
         for j in range(count):

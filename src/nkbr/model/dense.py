@@ -69,7 +69,7 @@ def transposed(a: Floats) -> Floats:
 
 
 @kernel
-def columns(a: Floats, first: int, count: int) -> Floats:
+def columns(a: Floats, first: int | np.int64, count: int) -> Floats:
     """A copy of ``count`` adjacent columns."""
     out = np.empty((len(a), count))
     for i in range(len(a)):

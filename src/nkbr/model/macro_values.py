@@ -62,9 +62,15 @@ _BINARY: dict[str, Callable[[Any, Any], Any]] = {
     **{"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge},
 }
 _CALLS: dict[str, Callable[..., Any]] = {
-    **{"length": len, "isempty": lambda a: not len(a), "sum": sum, "min": min, "max": max},
-    **{"floor": math.floor, "ceil": math.ceil, "mod": math.fmod, "abs": abs},
-    **{"exp": math.exp, "log": math.log, "ln": math.log, "sqrt": math.sqrt},
+    "length": len,
+    "isempty": lambda items: not len(items),
+    "sum": sum,
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "mod": math.fmod,
+    "ln": math.log,
+    **{name: getattr(math, name) for name in ("floor", "ceil", "exp", "log", "sqrt")},
 }
 
 

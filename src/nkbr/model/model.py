@@ -189,10 +189,11 @@ def _explain(roots: solvers.Roots) -> str:
             " Look for an equation that repeats or follows from others."
         )
     near = sorted(np.abs(roots.roots), key=lambda modulus: abs(modulus - 1))[:8]
+    moduli = ", ".join(f"{modulus:.4g}" for modulus in sorted(near))
     rank = " The rank condition fails." * (roots.stable == roots.needed)
     return (
         f"the model is {roots.verdict}: it has {roots.stable} stable roots for {roots.needed}"
-        f" predetermined variables (moduli nearest 1: {', '.join(f'{m:.4g}' for m in sorted(near))})."
+        f" predetermined variables (moduli nearest 1: {moduli})."
         f"{rank} {_CURES[roots.verdict]}"
     )
 

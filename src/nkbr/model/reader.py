@@ -41,7 +41,7 @@ _REFUSED = _words("""varexo_det trend_var log_trend_var change_type external_fun
     perfect_foresight_setup perfect_foresight_solver observation_trends deterministic_trends
     load_params_and_steady_state initval_file unit_root_vars model_replace model_remove
     var_remove filter_initial_state heteroskedastic_shocks method_of_moments sigma_e""")
-_REFUSED_OPTIONS = _words("""loglinear logdata partial_information hp_filter_data dsge_var
+_REFUSED_OPTIONS = _words("""loglinear logdata partial_information dsge_var
     endogenous_prior relative_irf""")
 
 
@@ -194,6 +194,15 @@ def read_model(path: Path, purpose: str = "stoch_simul") -> Description:
     model = _Reader(path, purpose).read()
     equations = [equation for equation in model.equations if not equation.local]
     variables = model.names("variable")
+    if (script := path.with_name(f"{path.stem}_steadystate.m")).exists():
+        raise ModelError(
+            f"{script} is MATLAB code, which is never run. Move its formulas into a"
+            f" steady_state_model block of {path.name}, and remove it."
+        )
+    assigned = {step.target for step in model.calibration + model.steady_state}
+    guessed = [name for name in model.estimated if name not in assigned]
+    if guessed and purpose != "estimation":
+        model.notes.append(f"Values taken from estimated_params: {', '.join(guessed)}.")
     if not equations:
         raise ModelError(f"{path} has no equations. Add a 'model; ... end;' block.")
     if len(equations) != len(variables):

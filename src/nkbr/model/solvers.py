@@ -59,7 +59,7 @@ def forward(a: Floats, b: Floats, c: Floats, steps: int = 100_000) -> Floats | N
     It equals the QZ solution under determinacy, and has no bubble under indeterminacy.
     `nkbr.model.compiled` reaches the same limit by doubling.
     """
-    p = np.zeros_like(b)
+    p: NDArray[np.floating] = np.zeros_like(b)
     for _ in range(steps):
         try:
             previous, p = p, -np.linalg.solve(a @ p + b, c)
@@ -69,5 +69,5 @@ def forward(a: Floats, b: Floats, c: Floats, steps: int = 100_000) -> Floats | N
         if not size < 1e100:
             return None
         if np.abs(p - previous).max() <= 1e-13 * size:
-            return p
+            return p.astype(float)
     return None

@@ -139,7 +139,7 @@ class Source:
 
     def block(self, opening: Statement) -> list[Statement]:
         """Read the statements up to ``end;``."""
-        statements = []
+        statements: list[Statement] = []
         while self.upcoming():
             statement = self.statement()
             if statement.text.lower() == "end":

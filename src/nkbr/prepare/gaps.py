@@ -7,7 +7,7 @@ from nkbr.errors import MissingDataError
 
 
 def absent(series: pd.Series, first: pd.Period, last: pd.Period) -> pd.PeriodIndex:
-    """The series' own periods, from the start of ``first`` to the end of ``last``, that it lacks."""
+    """The periods that a series lacks, from the start of ``first`` to the end of ``last``."""
     frequency = series.index.freq
     wanted = pd.period_range(first.asfreq(frequency, "start"), last.asfreq(frequency, "end"))
     return wanted.difference(series.dropna().index)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
+from nkbr.report.page import render
 from nkbr.report.style import BLUE, GREY, ORANGE, RED, legend, panels, zero_line
 from nkbr.report.tables import cells
 from nkbr.report.text import listing
@@ -146,7 +146,5 @@ def write_page(comparison: Comparison, file: Path) -> None:
         }
         for name, sentence, rows in comparison.studies()
     ]
-    source = Path(__file__).with_name("compare.html.j2").read_text(encoding="utf-8")
-    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    page = template.render(comparison=comparison, series=series, studies=studies, stem=file.stem)
-    file.write_text(page, encoding="utf-8")
+    content = {"comparison": comparison, "series": series, "studies": studies, "stem": file.stem}
+    render("compare.html", file, **content)

@@ -55,7 +55,7 @@ def _closing_tables(chapter: Chapter, results: Bundle, replication: pd.DataFrame
     if len(judged):
         chapter.heading("Published numbers beside ours")
         tally = replication["verdict"].value_counts()
-        counts = listing(f"{tally[v]} {v}" for v in verdicts.VERDICTS if v in tally)
+        counts = "; ".join(f"{v}, {tally[v]}" for v in verdicts.VERDICTS if v in tally)
         chapter.paragraph(f"The verdicts on the paper's {len(replication)} numbers: {counts}.")
         shown = ["table", "spec", "sample", "quantity", "published", "value", "verdict", "reason"]
         caption = "Each published number that this vintage allows us to check."

@@ -58,8 +58,7 @@ def responses(
         variable, shock = list(variables)[i // columns], list(shocks)[i % columns]
         rows = grouped.get_group((variable, shock))
         if band:
-            limits = rows["period"], rows["lower"], rows["upper"]
-            axes.fill_between(*limits, color=style.SKY, alpha=0.35, linewidth=0, label=band)
+            style.band(axes, rows["period"], rows["lower"], rows["upper"], band)
         for (column, label), dashes in zip(lines.items(), ["-", "--", ":", "-."], strict=False):
             axes.plot(rows["period"], rows[column].round(12), dashes, label=label)
         style.zero_line(axes)

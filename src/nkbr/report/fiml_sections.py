@@ -14,7 +14,7 @@ VARIABLES = {
     "y": "Output gap\n%",
     "r": "Selic rate\n% a year",
     "q": "Real exchange\nrate, 100 ln",
-    "s": "R$ per US$\n100 ln",
+    "s": style.plain("R$ per US$\n100 ln"),
 }
 
 
@@ -111,7 +111,7 @@ class Sections:
             axes.plot(
                 style.dates(fitted.index), fitted[name], "--", label="Forecast a quarter ahead"
             )
-            axes.set_ylabel(VARIABLES[name].replace("$", r"\$"))
+            axes.set_ylabel(VARIABLES[name])
         style.legend(figure)
         return figure
 
@@ -132,7 +132,7 @@ class Sections:
             ]
             white, normal = (listing(names) or "no shock" for names in failing)
             self.chapter.paragraph(
-                f"The model takes its shocks to be white noise and normal. On {fit.dates}, 5% tests"
+                f"The shocks should be white noise and normal. On {fit.dates}, 5% tests"
                 f" reject the first for {white} (Ljung-Box, four lags) and the second for {normal}."
             )
         if "reduced_form" in self.results:
@@ -180,7 +180,10 @@ class Sections:
                     f"densities_{label}", self._densities(fit), caption, paper, folded
                 )
             caption = f"Bootstrap centres and 95% intervals of {fit.spec}, {fit.dates}."
-            table, paper = fiml_tables.intervals(fit), self.cite("Table", 6)
+            table, paper = (
+                fiml_tables.intervals(fit, fiml_tables.parameters(fit)),
+                self.cite("Table", 6),
+            )
             self.chapter.table(f"intervals_{label}", table, caption, paper, folded=folded)
         return shown
 
@@ -190,6 +193,13 @@ class Sections:
             f" {fit['bootstrap.replications']:,.0f} replications, and its median is"
             f" {number(fit['beta.bootstrap_median'])}."
         )
+        if edge := fit.flag("beta.bootstrap_mean"):
+            text += f" With {edge}, beta's bootstrap mean depends on where that bound is set."
+        if unconverged := fit["bootstrap.unconverged"]:
+            text += (
+                f" {unconverged:.0f} fits stopped short of a peak, usually at the edge of the"
+                " region where the model has a solution, and a wider search could move them."
+            )
         if "lr.bootstrap_p" in fit:
             p = fit["lr.bootstrap_p"]
             text += (
@@ -202,8 +212,6 @@ class Sections:
     def responses(self, fit: Estimates, lines: dict[str, str], band: str = "") -> Figure:
         """The responses to each shock."""
         frame = self.rows("responses", fit)
-        variables = {
-            k: v.replace("$", r"\$") for k, v in VARIABLES.items() if k in set(frame["variable"])
-        }
+        variables = {k: v for k, v in VARIABLES.items() if k in set(frame["variable"])}
         shocks = {name: self.meanings[name] for name in frame["shock"].unique()}
         return figures.responses(frame, lines, variables, shocks, "quarters", band)

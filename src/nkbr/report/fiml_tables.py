@@ -69,7 +69,7 @@ def _by_shock(fits: list[Estimates], columns: Mapping[str, str]) -> pd.DataFrame
 def diagnostics(fits: list[Estimates]) -> dict[str, tuple[pd.DataFrame, str]]:
     """The four tables on the shocks, in the thesis's order, with their captions."""
     lags, names = range(1, 5), shocks(fits[0])
-    portmanteau = {}
+    portmanteau: dict[str, str] = {}
     for lag in lags:
         portmanteau |= {f"Q({lag})": f"ljung_box_{lag}", f"p({lag})": f"ljung_box_{lag}_p"}
     return {
@@ -89,7 +89,7 @@ def diagnostics(fits: list[Estimates]) -> dict[str, tuple[pd.DataFrame, str]]:
     }
 
 
-def intervals(fit: Estimates) -> pd.DataFrame:
+def intervals(fit: Estimates, names: list[str]) -> pd.DataFrame:
     """The bootstrap's centre and intervals beside the asymptotic ones."""
     return pd.DataFrame(
         {"parameter": name, "estimate": fit[name]}
@@ -104,7 +104,7 @@ def intervals(fit: Estimates) -> pd.DataFrame:
                 filter(None, (fit.flag(f"{name}.bootstrap_{k}") for k in ("mean", "t")))
             )
         }
-        for name in parameters(fit)
+        for name in names
     )
 
 

@@ -17,7 +17,7 @@ from nkbr.results import load, merge
 
 def _terminal_text(chapters: list[dict[str, Any]], page: Path) -> str:
     lines = [
-        f"{chapter['name']}, {n['kind']}{f' ({about})' if (about := n['about']) else ''}: {n['text']}"
+        f"{chapter['name']}, {n['kind']}" + f" ({n['about']})" * bool(n["about"]) + f": {n['text']}"
         for chapter in chapters
         for n in chapter["notices"]
     ]

@@ -4,6 +4,7 @@ from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -17,7 +18,7 @@ STYLE: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.formatter.useoffset": False,
     "lines.linewidth": 1.4,
     "legend.frameon": False,
@@ -43,11 +44,21 @@ def panels(
 
 def legend(figure: Figure, columns: int = 4) -> None:
     """One legend under the figure, with each label once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+
+
+def band(axes: Axes, x: Any, lower: Any, upper: Any, label: str) -> None:
+    """Shade an interval."""
+    axes.fill_between(x, lower, upper, color=SKY, alpha=0.35, linewidth=0, label=label)
+
+
+def plain(text: str) -> str:
+    """A label in which a dollar sign does not start a formula."""
+    return text.replace("$", r"\$")
 
 
 def zero_line(axes: Axes) -> None:

@@ -79,6 +79,9 @@ def _responses(case: Case, theta: Floats, draws: pd.DataFrame) -> pd.DataFrame:
 def _summary(case: Case, results: Bundle, draws: pd.DataFrame) -> Bundle:
     theta, box = case.stored(results, "value"), case.likelihood.box
     rows = bootstrap.summarise(box, theta, case.stored(results, "std_error"), draws)
+    for row in rows:
+        if row["quantity"].startswith(("rho_star.", "e_star.")):
+            row["flag"] = "too narrow: the draws hold the foreign series fixed"
     if "beta" in box.names:
         rows.append(bootstrap.share("beta.share_above_one", draws["beta"].dropna() > 1))
     own = select(results["estimates"], spec=case.name, sample=case.sample, quantity="lr")

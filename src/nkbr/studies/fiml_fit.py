@@ -61,12 +61,7 @@ def _search_frames(case: Case, fit: inference.Fit) -> Bundle:
         | box.named(peak.theta)
         for peak in fit.peaks[:5]
     ]
-    profiles = [
-        {"parameter": name, "value": value, "loglik": peak.value}
-        for name, profile in fit.profiles.items()
-        for value, peak in profile.points.items()
-    ]
-    return {"peaks": pd.DataFrame(peaks), "profiles": pd.DataFrame(profiles)}
+    return {"peaks": pd.DataFrame(peaks), "profiles": inference.profile_frame(fit)}
 
 
 def fit_case(case: Case, settings: Search, seed: int, published: Mapping[str, float]) -> Bundle:

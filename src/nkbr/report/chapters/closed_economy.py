@@ -32,7 +32,8 @@ def _findings(chapter: Chapter, fit: Estimates) -> None:
     chapter.finding(
         "Policy response to expected inflation",
         number(fit["beta"]),
-        f"95% profile interval {fit.interval('beta')}, on {fit.dates}. {taylor_principle(fit)}",
+        f"95% profile interval {fit.interval('beta')}, on {fit.dates}. {taylor_principle(fit)}"
+        + " The model itself is rejected against a VAR." * (fit["lr.bootstrap_p"] < 0.05),
     )
     chapter.finding(
         "Weight of expectations in quarterly inflation",
@@ -91,8 +92,7 @@ def _releases_figure(fits: list[Estimates]) -> Figure:
             )
             top = min(upper.max(), 3 * values.median())
             top = max(top, 1.1 * values.max())
-            band = {"color": style.SKY, "alpha": 0.35, "linewidth": 0}
-            axes.fill_between(dates, lower, upper.clip(upper=top), label="95% profile", **band)
+            style.band(axes, dates, lower, upper.clip(upper=top), "95% profile")
             axes.set_ylim(top=top)
         edge = values[["bound" in fit.flag(name) or bool(fit.flag("loglik")) for fit in fits]]
         axes.plot(edge.index, edge, "x", color=style.RED, ms=4, label="On a bound, or unconverged")

@@ -60,7 +60,7 @@ def _densities(draws: pd.DataFrame, cells: Cells, lengths: list[int]) -> Figure:
     figure, panels = style.panels(len(FOCUS) * len(lengths), len(lengths), 1.8, sharex="row")
     for i, axes in enumerate(panels):
         name, length = list(FOCUS)[i // len(lengths)], lengths[i % len(lengths)]
-        grid = np.linspace(*draws[name].quantile([0.01, 0.99]), 200)
+        grid = np.linspace(draws[name].quantile(0.01), draws[name].quantile(0.99), 200)
         for (estimator, label), dashes in zip(
             ESTIMATORS.items(), [":", "--", "-", "-."], strict=True
         ):
@@ -85,9 +85,9 @@ def _verdict(calibration: str, cells: Cells, lengths: list[int]) -> str:
     biases = listing(number(cells["fiml", length]["omega_f.bias"], 2) for length in lengths)
     return (
         f"Under `{calibration}` with {short} periods, `{best}` has the smallest error for omega_f:"
-        f" an RMSE of {number(cells[best, short]['omega_f.rmse'], 2)}, with intervals that cover the"
-        f" truth {percent(cells[best, short]['omega_f.coverage'])} of the time. The bias of `fiml`"
-        f" is {biases} at {listing(lengths)} periods. With {long} periods, the bias still exceeds"
+        f" an RMSE of {number(cells[best, short]['omega_f.rmse'], 2)}, with intervals that cover"
+        f" the truth {percent(cells[best, short]['omega_f.coverage'])} of the time. The bias of"
+        f" `fiml` is {biases} at {listing(lengths)} periods. With {long}, the bias still exceeds"
         f" the standard deviation for {listing(biased) or 'no estimator'}."
     )
 
@@ -140,7 +140,7 @@ def write(chapter: Chapter, results: Bundle) -> None:
     draws = results["draws"]
     lengths = sorted(map(int, draws["length"].unique()))
     chapter.paragraph(
-        f"The samples here are simulated, not Brazilian data: {draws['replication'].nunique():,} per"
+        f"The samples are simulated, not Brazilian data: {draws['replication'].nunique():,} per"
         " calibration, from the model below. `gmm` is two-stage least squares with the thesis's"
         " instruments, and `gmm_lagged` with two lags of each variable. `fiml` maximises the"
         " rational-expectations likelihood of the whole system. `fiml_realised` puts realised"

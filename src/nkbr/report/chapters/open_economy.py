@@ -53,7 +53,7 @@ def _peaks(sections: Sections) -> None:
     chapter.paragraph(
         f"Each search is repeated under {len(by_seed)} seeds. "
         + (
-            f"They do not all find the best peak for {listing(disputed)}, so a higher one may exist."
+            f"Not all find the best peak for {listing(disputed)}, so a higher one may exist."
             if disputed
             else "All of them find the same maximum for every spec."
         )
@@ -68,10 +68,10 @@ def write(chapter: Chapter, results: Bundle) -> None:
         return
     sections = Sections(chapter, results, 3, ["fiml", "fiml_persistent_risk", "fiml_realised"])
     chapter.paragraph(
-        "The closed economy gains a real exchange rate against the US dollar, q, which rises with a"
+        "The closed economy gains a real exchange rate against the dollar, q, which rises with a"
         " depreciation. It moves demand, and follows interest parity up to a risk premium. The US"
-        " real rate is exogenous. The spec `fiml` takes the premium to be white noise, as the thesis"
-        " does. The thesis's text lost its equations, so these follow its derivation."
+        " real rate is exogenous. The spec `fiml` takes the premium for white noise, as the thesis"
+        " does. Our copy of the thesis lost its equations, so these follow its derivation."
     )
     chapter.equations(results["equations"])
     chapter.heading("Estimates")

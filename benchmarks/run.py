@@ -1,0 +1,52 @@
+"""``make bench``: time nkbr beside its peers, in one run, and check that the answers agree."""
+
+import argparse
+import importlib
+import os
+import sys
+from pathlib import Path
+
+import pipeline
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))  # for dynare.py
+
+PEERS = ["closed_economy", "implicit_target", "anderson_rubin"]
+
+
+def _beside_peers(shared: Path | None) -> None:
+    if not importlib.import_module("dynare").AVAILABLE:
+        raise SystemExit("The benchmarks need Dynare and Octave: apt-get install dynare octave")
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    print("| Work | nkbr, s | Peer | Peer, s | Ratio | Compilation, s | Agreement |")
+    print("|---" * 7 + "|")
+    for name in PEERS:
+        for row in importlib.import_module(name).measure(shared):
+            ours, theirs = row["ours_seconds"], row["peer_seconds"]
+            print(
+                f"| {row['work']} | {ours:.3g} | {row['peer']} | {theirs:.3g} |"
+                f" {theirs / ours:,.0f} | {row['compile_seconds']:.0f} | {row['agreement']} |",
+                flush=True,
+            )
+    os.sched_setaffinity(0, cores)
+
+
+def main() -> None:
+    """Print each part as a Markdown table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="peers, builds (the default two) or paper")
+    parts = parser.parse_args().parts or ["peers", "builds"]
+    shared = Path(os.environ["NKBR_SHARED"]).resolve() if os.environ.get("NKBR_SHARED") else None
+    if set(parts) - {"peers", "builds", "paper"} or ("paper" in parts and not shared):
+        parser.error("name peers, builds or paper; paper needs NKBR_SHARED")
+    if "peers" in parts:
+        _beside_peers(shared)
+    found = pipeline.builds() if "builds" in parts else {}
+    found |= pipeline.paper(shared) if "paper" in parts and shared else {}
+    if found:
+        print("\n| Work | Measured |\n|---|---|")
+        print("\n".join(f"| {work} | {result} |" for work, result in found.items()))
+
+
+if __name__ == "__main__":
+    main()
