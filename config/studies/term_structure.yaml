@@ -9,8 +9,8 @@ design:
     gmm_ten_year: {method: gmm, output: industrial_production, ten_year: true, samples: [paper]}
     fiml_industrial_production: {method: fiml, output: industrial_production}
     fiml_gdp: {method: fiml, output: gdp}
-islands: {smoke: 2, default: 30, paper: 120}
+islands: {smoke: 2, default: 36, paper: 150}  # populations in each global search
 bootstrap:
   specs: [gmm_industrial_production]
-  replications: {smoke: 3, default: 59, paper: 499}
+  replications: {smoke: 3, default: 39, paper: 499}
   islands: {smoke: 1, default: 2, paper: 2}

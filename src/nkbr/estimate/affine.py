@@ -36,7 +36,7 @@ class Problem(NamedTuple):
     short: int  # the variable that is the one-period rate
     maturities: Ints  # of the observed spreads, in periods
     products: Floats  # mean products of z, z(-1) and any further instruments
-    count: int
+    periods: int
     weight: Floats  # of the moments; empty for the likelihood
 
 
@@ -110,7 +110,7 @@ def _criterion(problem: Problem, theta: Floats) -> float:
                 k += 1
         weighted = dense.product_transposed(moments, problem.weight)
         total = dense.product_transposed(weighted, moments)[0, 0]
-    return -0.5 * problem.count * total if abs(total) < math.inf else -math.inf
+    return -0.5 * problem.periods * total if abs(total) < math.inf else -math.inf
 
 
 @kernel
@@ -166,7 +166,7 @@ class Affine:
             model.variables.index(short),
             np.array(maturities, dtype=np.int64),
             products=np.empty((0, 0)),
-            count=0,
+            periods=0,
             weight=np.empty((0, 0)),
         )
         self._read(data)
@@ -175,7 +175,7 @@ class Affine:
         self.data = data - data.mean(axis=0)
         self.stacked = np.hstack([self.data[1:, : len(self.model.shocks)], self.data[:-1]])
         products = self.stacked.T @ self.stacked / len(self.stacked)
-        self.problem = self.problem._replace(products=products, count=len(self.stacked))
+        self.problem = self.problem._replace(products=products, periods=len(self.stacked))
 
     def on(self, data: Floats) -> Self:
         """The same criterion on another sample."""

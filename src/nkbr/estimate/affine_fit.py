@@ -14,6 +14,7 @@ from nkbr.estimate.inference import Z95, hessian
 from nkbr.estimate.optimise import CONVERGED, INFEASIBLE, STATUS
 from nkbr.estimate.search import Peak
 
+SEEDS = 8  # peaks of one criterion from which the next is climbed
 Quantities = Callable[[Floats, Reading], Mapping[str, float]]
 
 
@@ -62,17 +63,15 @@ def _inverse(covariance: Floats) -> Floats:
 def _weighted(affine: Affine, covariance: Floats) -> Affine:
     if np.isnan(weight := _inverse(covariance)).any():
         raise EstimationError(
-            f"The {len(weight)} moments are collinear on these {affine.problem.count} periods."
+            f"The {len(weight)} moments are collinear on these {affine.problem.periods} periods."
             " Use a longer sample or fewer instruments."
         )
     return affine.weighted(weight)
 
 
-def fiml(
-    affine: Affine, rng: np.random.Generator, islands: int, given: Sequence[Floats] = ()
-) -> Step:
+def fiml(affine: Affine, rng: np.random.Generator, islands: int) -> Step:
     """Maximum likelihood, given the first observation."""
-    return Step(affine, evolve(affine.at_sample_sizes(), rng, islands, given))
+    return Step(affine, evolve(affine.at_sample_sizes(), rng, islands))
 
 
 def two_steps(
@@ -83,12 +82,18 @@ def two_steps(
     The first step holds shock sizes at their sample values, which is consistent. Left free, a
     size can grow without limit: that silences its shock's moments at a fixed cost of T/2, and
     makes the second weight singular.
+
+    With no ``given`` starts, the likelihood's peaks serve: they are easier to find, and often
+    lie in the basin of GMM's best.
     """
+    half = (islands + 1) // 2
+    starts = given or [peak.theta for peak in fiml(affine, rng, half).peaks[:SEEDS]]
     normal = _weighted(affine, affine.normal_covariance()).at_sample_sizes()
-    first = Step(normal, evolve(normal, rng, islands, given))
+    first = Step(normal, evolve(normal, rng, islands, starts))
     moments = affine.moments(first.reading.shocks)
     efficient = _weighted(affine, moments.T @ moments / len(moments))
-    return first, Step(efficient, evolve(efficient, rng, islands, [first.theta, *given]))
+    starts = [*(peak.theta for peak in first.peaks[:half][:SEEDS]), *given]
+    return first, Step(efficient, evolve(efficient, rng, half, starts))
 
 
 def _slopes(step: Step, free: Any, function: Callable[[Floats, Reading], Floats]) -> Floats:
@@ -115,7 +120,7 @@ def standard_errors(step: Step, quantities: Quantities) -> Floats:
     free = (affine.box.on_bound(step.theta) == 0) & (affine.box.lower < affine.box.upper)
     if len(affine.problem.weight):
         slopes = _slopes(step, free, lambda _, found: affine.moments(found.shocks).mean(axis=0))
-        information = affine.problem.count * slopes.T @ affine.problem.weight @ slopes
+        information = affine.problem.periods * slopes.T @ affine.problem.weight @ slopes
     else:
         information = -hessian(affine, step.theta, free)
     slopes = _slopes(step, free, lambda *at: np.array(list(quantities(*at).values())))

@@ -56,8 +56,9 @@ def states(data: pd.DataFrame, paths: pd.DataFrame) -> Figure:
             axes.tick_params(axis="y", colors=style.RED)
         axes.plot(dates, paths[hidden], "--", color=style.RED, label="Implied by the model")
     if data["announced"].notna().any():
-        look = {"color": style.BLACK, "linewidth": 1, "label": "Announced target"}
-        panels[1].step(dates, data["announced"], where="mid", **look)
+        panels[1].step(
+            dates, data["announced"], where="mid", c=style.BLACK, lw=1, label="Announced target"
+        )
     style.legend(figure)
     return figure
 

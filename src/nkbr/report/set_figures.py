@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -41,7 +42,8 @@ def sets(
     """One panel per spec, with its set and estimate on each sample, and the paper's estimate."""
     columns = min(4, len(fits))
     figure, panels = style.panels(len(fits), columns, 1.85)
-    printed, legend = published.set_index(["spec", "quantity"])["value"], {}
+    printed = published.set_index(["spec", "quantity"])["value"]
+    legend: dict[str, Artist] = {}
     for i, (axes, (spec, own)) in enumerate(zip(panels, fits.items(), strict=True)):
         for fit in own:
             colour, marker = LOOKS[fit.sample]

@@ -16,7 +16,7 @@ from nkbr.prepare.linking import link
 from nkbr.prepare.seasonal import adjust
 from nkbr.prepare.trends import percent_gap
 from nkbr.results import Bundle, merge, notice
-from nkbr.studies.samples import cut, fetch, longest, span_row
+from nkbr.studies.samples import SHORTEST, cut, fetch, longest, span_row
 
 PME = ["pme_employed", "pme_real_earnings", "gdp_nominal"]
 PNADC = ["pnadc_wage_bill", "pnadc_earnings", "gdp_nominal"]
@@ -72,7 +72,9 @@ class Sample:
         first, last = longest(fetch(self.vintage, ["ipca", *others]), str(ends[0][0]))
         if self.vintage.has("ic_br") and self.vintage.series("ic_br").index[0] == first:
             first += 1  # its change needs the month before
-        return Span(start=str(first), end=str(max(min(last, ends[-1][1]), first + 59)))
+        return Span(
+            start=str(first), end=str(max(min(last, ends[-1][1]), first + (SHORTEST["M"] - 1)))
+        )
 
     def within(self, series: dict[str, pd.Series], span: Span | None = None) -> list[pd.Series]:
         """The series over the sample, or an error that names the dates that they lack."""
@@ -103,14 +105,20 @@ class Sample:
             bill, output = self.within(fetch(self.vintage, WAGE_BILL))
             nominal = bill * np.exp(log_price_level(self.inflation()[0]) / 100)
             return bill / output, _growth(nominal), WAGE_BILL
-        parts = []
+        spans = []
         for names in self.surveys:
-            first, last = map(str, longest(fetch(self.vintage, names), self.span.start))
-            start = self.span.start if names == self.surveys[0] else first
-            end = self.span.end if names == self.surveys[-1] else min(last, self.span.end)
-            parts.append(self._survey(names, Span(start=start, end=end)))
-        share, earnings = parts[0] if len(parts) == 1 else map(link, *parts)
-        return share, _growth(earnings), [name for names in self.surveys for name in names]
+            first, last = longest(fetch(self.vintage, names), self.span.start)
+            if ((last := min(last, pd.Period(self.span.end))) - first).n >= 35:  # X-13's minimum
+                spans.append((names, str(first), str(last)))
+        if len(spans) == 2:
+            (_, _, last), (_, first, _) = spans
+            old = self._survey(PME, Span(start=self.span.start, end=last))
+            new = self._survey(PNADC, Span(start=first, end=self.span.end))
+            (share, earnings), sources = map(link, old, new), PME + PNADC
+        else:
+            sources = spans[0][0] if spans else self.surveys[0]
+            share, earnings = self._survey(sources, self.span)
+        return share, _growth(earnings), sources
 
     def once(self, build: Callable[..., Column], *arguments: object) -> Column:
         """``build(*arguments)``, computed once for all the specs."""

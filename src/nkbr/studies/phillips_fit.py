@@ -92,13 +92,13 @@ def gmm_rows(terms: Floats, instruments: Floats, lags: int) -> list[dict[str, An
     return rows + [{"quantity": f"gmm.{name}", "value": value} for name, value in found.items()]
 
 
-def _runs(found: ConfidenceSet) -> pd.DataFrame:
+def runs(found: ConfidenceSet) -> pd.DataFrame:
     """The set as runs of accepted omegas, from ``lower`` to ``upper``, at each ``theta``."""
     changes = np.diff(found.accepted.astype(int), axis=1, prepend=0, append=0)
     (rows, first), after = np.nonzero(changes > 0), np.nonzero(changes < 0)[1]
     theta, omega = found.grid.values()
-    runs = {"theta": theta[rows], "lower": omega[first], "upper": omega[after - 1]}
-    return pd.DataFrame(runs).assign(step=omega[1] - omega[0])
+    ends = {"theta": theta[rows], "lower": omega[first], "upper": omega[after - 1]}
+    return pd.DataFrame(ends).assign(step=omega[1] - omega[0])
 
 
 def fit_spec(terms: Floats, instruments: Floats, grids: Mapping[str, Grid], lags: int) -> Bundle:
@@ -107,7 +107,7 @@ def fit_spec(terms: Floats, instruments: Floats, grids: Mapping[str, Grid], lags
     rows = set_rows(sets["paper"], grids["paper"]) + set_rows(sets["fine"], grids["fine"], "fine.")
     sizes = dict(zip(["rows", "instruments"], instruments.shape, strict=True))
     rows += [{"quantity": name, "value": value} for name, value in sizes.items()]
-    parts = [{"sets": _runs(sets["fine"])}]
+    parts = [{"sets": runs(sets["fine"])}]
     try:
         rows += gmm_rows(terms, instruments, lags)
     except EstimationError as error:

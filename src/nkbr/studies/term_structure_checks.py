@@ -61,6 +61,7 @@ def recovery(model: Model, islands: int, seed: int) -> Bundle:
     known = dict(zip(model.values, model.point(), strict=False))
     truth = {name: known[name] for name in affine.coefficients}
     truth |= {size_name(shock): known[f"{shock}.stderr"] for shock in model.shocks}
+    islands = max(islands // 3, 2)  # a long sample from the model itself has a broad peak
     steps = {"gmm": two_steps(affine, rng, islands)[1], "fiml": fiml(affine, rng, islands)}
     frames = [estimates("recovery_truth", "simulated", truth | {"periods": LONG})]
     for method, step in steps.items():

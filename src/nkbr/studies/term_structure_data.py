@@ -85,7 +85,7 @@ def _quarterly(
     ends = ends.set_axis(ends.index.asfreq("Q"))
     if sample == "full":
         ends = _observed_run(ends, used, design.full_from)
-        text = f"It keeps to the longest run of quarters whose quotes reach {used[-1]}:"
+        text = f"The sample is the longest run of quarters whose quotes reach {used[-1]}:"
         notices.append(notice("warning", f"{text} {describe(ends.index)}.", name, sample))
     series = fetch(vintage, ["ipca", "selic", "gdp" if spec.output == "gdp" else NEW])
     output, sources = "gdp", ["gdp"]
@@ -129,7 +129,7 @@ def _quarterly(
 
 def statistics(frame: pd.DataFrame) -> dict[str, float]:
     """Each column's moments, autocorrelations and correlations, over the months that it has."""
-    found = {}
+    found: dict[str, float] = {}
     for name, values in frame.items():
         centred = values - values.mean()
         unit = centred / np.sqrt((centred**2).mean())

@@ -63,7 +63,7 @@ def cases(prepared: Bundle, specs: Mapping[str, Spec], file: str) -> Iterator[Ca
 
 
 def _normality(shocks: pd.DataFrame) -> dict[str, float]:
-    found = {}
+    found: dict[str, float] = {}
     for name, values in shocks.items():
         unit = (values - values.mean()) / values.std(ddof=0)
         statistic = len(unit) / 6 * ((unit**3).mean() ** 2 + ((unit**4).mean() - 3) ** 2 / 4)

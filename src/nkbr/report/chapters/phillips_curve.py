@@ -72,7 +72,7 @@ def _finding(chapter: Chapter, fit: Estimates, stand_in: bool) -> None:
 
 
 def _summary(chapter: Chapter, fits: list[Estimates], kinds: pd.Series) -> None:
-    text = f"On {fits[0].dates}, the sample `{fits[0].sample}`:"
+    text = f"The sample `{fits[0].sample}` runs from {fits[0].dates}."
     for kind in kinds.unique():
         own = [fit for fit in fits if kinds[fit.spec] == kind]
         kept = [fit for fit in own if fit["set.pieces"]]
@@ -82,12 +82,14 @@ def _summary(chapter: Chapter, fits: list[Estimates], kinds: pd.Series) -> None:
         if kept:
             weights, months = (pd.Series([f[k] for f in kept]) for k in ("gamma_f", "duration"))
             forward = sum(fit.get("gamma_f", "lower") > 0.5 for fit in kept)
+            limit = ", the most that the grid allows" * bool(months.median() > 99)
             flat = sum(fit.get("lambda", "lower") < 5e-5 for fit in kept)
             text += (
                 f" In the {len(kept)} with a set, the median estimate gives expectations a weight"
                 f" of {number(weights.median(), 2)} and has prices last"
-                f" {number(months.median(), 2)} months. The whole set puts that weight above a"
-                f" half in {forward}, and it admits a flat curve (lambda under 0.00005) in {flat}."
+                f" {number(months.median(), 2)} months{limit}. The whole set puts that weight"
+                f" above a half in {forward} of them, and admits a flat curve (lambda under"
+                f" 0.00005) in {flat}."
             )
     chapter.paragraph(text)
 

@@ -73,13 +73,15 @@ class Sections:
         )
         if "j.bootstrap_p" in fit:
             p, error = fit["j.bootstrap_p"], fit.get("j.bootstrap_p", "std_error")
+            draws = fit["bootstrap.replications"] - fit["bootstrap.failed"]
+            least = p < 1.5 / (1 + draws)
+            noise = "the least that they allow" if least else f"simulation error {number(error, 1)}"
             text += (
                 f" In {fit['bootstrap.replications']:.0f} samples simulated from the estimate"
                 f" ({fit['bootstrap.failed']:.0f} failed fits, {fit['bootstrap.unconverged']:.0f}"
                 f" not converged) the 5% cutoff is {number(fit['j.bootstrap_critical_5'])} rather"
                 f" than {number(fit['j.critical_5'])}. The bootstrap p-value is {number(p, 2)}"
-                f" (simulation error {number(error, 1)}), which"
-                f" {'rejects' if p <= 0.05 else 'does not reject'} it."
+                f" ({noise}), which {'rejects' if p <= 0.05 else 'does not reject'} the model."
             )
         return text
 
@@ -92,12 +94,14 @@ class Sections:
             where = "It lies where the forward solution stops existing"
             where = where if edge else "The search did not confirm a smooth peak"
             doubts.append(f"{where}, so it has no standard errors.")
+        if fit["climbs_at_best"] < 3 or fit["first_step.climbs_at_best"] < 3:
+            doubts.append("Few climbs reached this peak, so a longer search may find a better one.")
         for hidden, seen in (("yn", "y"), ("target", "pi")):
             if (ratio := paths[hidden].std() / data[seen].std()) > 3:
                 name, other = (self.meanings[k].lower() for k in (hidden, seen))
                 doubts.append(
-                    f"The implied {name} varies {number(ratio, 2)} times as much as {other}:"
-                    " read it as a factor that fits the spreads, and not by its name."
+                    f"The implied {name} varies {number(ratio, 2)} times as much as {other}, so it"
+                    " is no more than a factor that fits the spreads."
                 )
         return doubts
 
