@@ -148,13 +148,15 @@ def sample(
     checkpoint: Path | None = None,
     progress: Callable[[str], None] | None = None,
     seconds: float = 20.0,
+    tidy: bool = True,
 ) -> Chain:
     """One chain, from a random point around the mode.
 
     Each draw takes ``steps`` steps of the walk before its second stage, if any. Every so many
     ``seconds`` the chain reports its ``progress`` and saves itself in ``checkpoint``, from which
     the same call resumes with the same draws. A checkpoint is ignored if the data, the model,
-    the priors, a setting, the seed or the code has changed.
+    the priors, a setting, the seed or the code has changed. It is removed at the end if ``tidy``;
+    otherwise it then holds the whole chain, for a job that runs several.
     """
     if burn < 0 or keep < 2 or steps < 1:
         raise EstimationError("A chain must keep at least 2 draws, of at least 1 step each.")
@@ -179,13 +181,13 @@ def sample(
             _adapt(state, mode, accepted / (count * steps))
         else:
             state.accepted += accepted
-        if time.monotonic() - last >= seconds:
+        if time.monotonic() - last >= seconds or (state.done == total and not tidy):
             last = time.monotonic()
             if store:
                 store.save({**vars(state), "rng": json.dumps(rng.bit_generator.state)})
             if progress:
                 progress(f"draw {state.done:,} of {total:,}" + " (burn-in)" * burning)
-    if store:
+    if store and tidy:
         store.discard()
     kept = state.path[burn:]
     new = np.r_[True, np.diff(kept[:, :-3], axis=0).any(axis=1)]

@@ -1,0 +1,299 @@
+"""The particle filters' compiled loops. `nkbr.estimate.particles` prepares their inputs.
+
+The state ``X`` stacks a 1, the model's states' first-order part, and their second-order part.
+With ``e`` the unit shocks, and ``v`` the first-order part followed by ``e``, the pruned solution is
+
+    [X, observed less data] = tangent[t] @ [e, X(-1)] + quadratic(v - path[t]) - offset[t],
+
+exactly, around any reference path. The last two terms move the last ``n`` rows only, and
+``offset``, which the tangent includes, makes their mean about zero. Without them the model is
+linear. With ``push[t] @ v`` taken from its log density, it gives both the proposal of the shocks,
+
+    e = steer[t] @ [X(-1), the quadratic term of the states alone, u],   u standard normal,
+
+and the log density of the later data, ``-X @ bend[t] @ X / 2``. That only guides the resampling.
+It cancels from the weights over the sample, so the estimate is unbiased whatever the path.
+
+Arrays hold one particle per column, so that each step is a matrix product or a vector loop.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nkbr.arrays import Floats, Ints
+from nkbr.jit import vector_kernel
+
+RESAMPLE_BELOW = 0.5  # the effective sample size, as a share of the particles
+LOST = 1e12  # a log weight of this size belongs to a particle that has run away
+
+
+class Guide(NamedTuple):
+    """Each period's arrays, as this module describes them, and then room for the work."""
+
+    path: Floats
+    offset: Floats
+    push: Floats
+    tangent: Floats
+    steer: Floats
+    bend: Floats
+    slopes: Floats  # the quadratic term's derivatives on the path
+    spread: Floats  # the smoothed variance of v
+    cross: Floats  # its covariance with minus the score of the last n rows
+
+    @classmethod
+    def of(cls, periods: int, s: int, n: int, m: int) -> "Guide":
+        """For ``s`` states, ``n - s`` observed variables and ``m`` shocks."""
+        v, size = s + m, 1 + 2 * s
+        shapes = [(v,), (n,), (v,), (1 + s + n, m + size), (m, size + n + m), (size, size)]
+        arrays = [np.zeros((periods, *shape)) for shape in [*shapes, (n, v), (v, v), (n, v)]]
+        return cls(*arrays)._replace(bend=np.zeros((periods + 1, size, size)))
+
+
+class Terms(NamedTuple):
+    """The quadratic term, as coefficients on the products of pairs of elements of ``v``."""
+
+    early_pairs: Ints  # of states
+    early: Floats
+    late_pairs: Ints  # with a shock
+    late: Floats
+
+
+@vector_kernel
+def backward(guide: Guide, flat: Floats, gaps: Floats, precision: Floats, ahead: bool) -> None:
+    """Fill in the guide around its path, by the backward information filter.
+
+    ``flat`` is the tangent at the steady state. ``precision`` is zero for an observation that
+    must not guide.
+    """
+    (rows, width), size, n = flat.shape, guide.bend.shape[1], guide.offset.shape[1]
+    m, s = width - size, size // 2
+    pull, joint = np.empty((rows, width)), np.empty((width, width))
+    for t in range(len(gaps) - 1, -1, -1):
+        tangent, steer, bend, v = guide.tangent[t], guide.steer[t], guide.bend[t], guide.path[t]
+        for i in range(rows):
+            for j in range(width):
+                tangent[i, j] = flat[i, j]
+        for i in range(n):
+            row, slope, level = tangent[1 + s + i], guide.slopes[t, i], 0.0
+            for j in range(s):
+                row[m + 1 + j] += slope[j]
+            for j in range(m):
+                row[j] += slope[s + j]
+            for j in range(s + m):
+                level += slope[j] * v[j]
+            row[m] += guide.offset[t, i] - 0.5 * level - (gaps[t, i - s] if i >= s else 0.0)
+        np.dot(guide.bend[t + 1], tangent[:size], pull[:size])
+        for i in range(size, rows):
+            for j in range(width):
+                pull[i, j] = precision[t, i - size] * tangent[i, j]
+        np.dot(tangent.T, pull, joint)
+        for j in range(s + m):
+            column = m + 1 + j if j < s else j - s
+            joint[m, column] += guide.push[t, j]
+            joint[column, m] += guide.push[t, j]
+        # Eliminating one shock at a time leaves a triangular root of the shocks' variance.
+        steer.fill(0.0)
+        for a in range(m):
+            steer[a, size + n + a] = 1.0
+        for a in range(m):
+            scale = 1 / math.sqrt(1 + joint[a, a])
+            pivot = joint[a]
+            for j in range(width):
+                pivot[j] *= scale
+            for c in range(a + 1):
+                steer[c, size + n + a] *= scale
+                root = steer[c, size + n + a]
+                for j in range(size):
+                    steer[c, j] -= root * pivot[m + j]
+                for i in range(n):
+                    steer[c, size + i] -= root * scale * pull[1 + s + i, a]
+                for b in range(a + 1, m):
+                    steer[c, size + n + b] -= pivot[b] * root
+            for b in range(a + 1, m):
+                for j in range(width):
+                    joint[b, j] -= pivot[b] * pivot[j]
+                for i in range(n):
+                    pull[1 + s + i, b] -= pivot[b] * scale * pull[1 + s + i, a]
+        for i in range(size if ahead else 0):
+            for j in range(i + 1):
+                value = joint[m + i, m + j]
+                for a in range(m):
+                    value -= joint[a, m + i] * joint[a, m + j]
+                bend[i, j] = bend[j, i] = value
+
+
+@vector_kernel
+def forward(guide: Guide, precision: Floats, mean: Floats, variance: Floats) -> Floats:
+    """The linear model's smoothed ``v``, from the moments of the state before the sample.
+
+    It also fills in the guide's ``spread`` and ``cross``.
+    """
+    (periods, n), size, m = guide.offset.shape, len(mean), guide.steer.shape[1]
+    s, width = size // 2, m + size
+    path, spread = np.empty((periods, s + m)), guide.spread
+    cross, x, p = guide.cross, mean.copy(), variance.copy()
+    both, joint, gain = np.empty(width), np.empty((width, width)), np.empty((m, size))
+    moved, bent, echo = np.empty((1 + s + n, width)), np.empty((size, width)), np.empty((m, size))
+    columns = np.empty(s + m, dtype=np.int64)
+    for j in range(s + m):
+        columns[j] = m + 1 + j if j < s else j - s
+    for t in range(periods):
+        steer, tangent = guide.steer[t], guide.tangent[t]
+        for a in range(m):
+            total = 0.0
+            for j in range(size):
+                gain[a, j] = steer[a, j]
+                total += steer[a, j] * x[j]
+            both[a] = total
+        for i in range(size):
+            both[m + i] = x[i]
+            for j in range(i + 1):  # any asymmetry would grow
+                joint[m + i, m + j] = joint[m + j, m + i] = p[j, i] = p[i, j]
+        np.dot(gain, p, echo)
+        for a in range(m):
+            for j in range(size):
+                joint[a, m + j] = joint[m + j, a] = echo[a, j]
+            for b in range(m):
+                total = 0.0
+                for j in range(size):
+                    total += echo[a, j] * gain[b, j]
+                for c in range(size + n, size + n + m):
+                    total += steer[a, c] * steer[b, c]
+                joint[a, b] = total
+        np.dot(tangent, joint, moved)
+        np.dot(moved[:size], tangent[:size].T, p)
+        np.dot(guide.bend[t + 1], moved[:size], bent)
+        np.dot(tangent[:size], both, x)
+        for j in range(s + m):
+            column = columns[j]
+            path[t, j] = both[column]
+            for i in range(s + m):
+                spread[t, j, i] = joint[column, columns[i]]
+            for i in range(s):
+                cross[t, i, j] = bent[1 + s + i, column]
+            for i in range(s, n):
+                cross[t, i, j] = precision[t, i - s] * moved[1 + s + i, column]
+    return path
+
+
+@vector_kernel
+def _resample(weights: Floats, uniform: float, parents: Ints) -> None:
+    """Systematic resampling, from weights that sum to one."""
+    parent, reach = 0, weights[0]
+    for i in range(len(parents)):
+        while reach <= (i + uniform) / len(weights) and parent < len(weights) - 1:
+            parent += 1
+            reach += weights[parent]
+        parents[i] = parent
+
+
+@vector_kernel
+def _quadratic(pairs: Ints, terms: Floats, moves: Floats, products: Floats, out: Floats) -> None:
+    for k in range(len(pairs)):
+        left, right, product = moves[pairs[k, 0]], moves[pairs[k, 1]], products[k]
+        for i in range(len(product)):
+            product[i] = left[i] * right[i]
+    if len(pairs):
+        np.dot(terms, products[: len(pairs)], out)
+    else:
+        out.fill(0.0)
+
+
+@vector_kernel
+def run(
+    guide: Guide,
+    terms: Terms,
+    precision: Floats,
+    start: Floats,
+    rng: np.random.Generator,
+    history: Floats,
+    family: Ints,
+) -> tuple[float, Floats]:
+    """The log-likelihood, less the normal densities' constants, and the final weights.
+
+    The particles ``start`` are drawn given ``bend[0]``, and the result is relative to its mean.
+    If ``history`` has a row per period, it receives the particles, and ``family`` their parents.
+    """
+    (size, count), n, m = start.shape, len(terms.early), guide.steer.shape[1]
+    s, periods, total = size // 2, len(precision), 0.0
+    work = np.zeros((m + size + n + m, count))
+    e, x, early, u = work[:m], work[m : m + size], work[m + size : -m], work[m + size + n :]
+    new, late, bent = np.empty((1 + s + n, count)), np.zeros((n, count)), np.empty((size, count))
+    products = np.empty((max(len(terms.early_pairs), len(terms.late_pairs)), count))
+    moves, parents = np.empty((s + m, count)), np.empty(count, dtype=np.int64)
+    logs, outlook, weights = np.zeros(count), np.empty(count), np.empty(count)
+    for a in range(size):
+        for i in range(count):
+            new[a, i] = start[a, i]
+    for t in range(periods + 1):
+        np.dot(guide.bend[t], new[:size], bent)
+        outlook.fill(0.0)
+        for a in range(size):
+            for i in range(count):
+                outlook[i] -= 0.5 * new[a, i] * bent[a, i]
+        top, mass, squares = -LOST, 0.0, 0.0
+        for i in range(count):
+            alive = abs(logs[i]) + abs(outlook[i]) < LOST
+            weights[i] = (logs[i] + outlook[i] if t else 0.0) if alive else -math.inf
+            top = max(top, weights[i])
+        for i in range(count):
+            weights[i] = math.exp(weights[i] - top)
+            mass += weights[i]
+        if not mass > 0.0:
+            return -math.inf, weights
+        for i in range(count):
+            weights[i] /= mass
+            squares += weights[i] ** 2
+        if t == periods:
+            total += top + math.log(mass / count)
+            break
+        if t == 0 or squares * count * RESAMPLE_BELOW > 1:
+            total += top + math.log(mass / count)
+            _resample(weights, rng.random(), parents)
+            for i in range(count):
+                logs[i] = -outlook[parents[i]]
+            for a in range(size):
+                for i in range(count):
+                    x[a, i] = new[a, parents[i]]
+        else:
+            for i in range(count):
+                parents[i] = i
+            for a in range(size):
+                for i in range(count):
+                    x[a, i] = new[a, i]
+        for a in range(s):
+            centre = guide.path[t, a]
+            for i in range(count):
+                moves[a, i] = x[1 + a, i] - centre
+        _quadratic(terms.early_pairs, terms.early, moves, products, early)
+        for a in range(n):
+            centre = guide.offset[t, a]
+            for i in range(count):
+                early[a, i] -= centre
+        for a in range(m):
+            for i in range(count):
+                u[a, i] = rng.standard_normal()
+        np.dot(guide.steer[t], work[m:], e)
+        for a in range(m):
+            total += math.log(guide.steer[t, a, size + n + a])
+            centre = guide.path[t, s + a]
+            for i in range(count):
+                moves[s + a, i] = e[a, i] - centre
+                logs[i] += 0.5 * (u[a, i] * u[a, i] - e[a, i] * e[a, i])
+        _quadratic(terms.late_pairs, terms.late, moves, products, late)
+        np.dot(guide.tangent[t], work[: m + size], new)
+        for a in range(n):
+            row = new[1 + s + a]
+            for i in range(count):
+                row[i] += early[a, i] + late[a, i]
+        for a in range(n - s):
+            half, row = 0.5 * precision[t, a], new[size + a]
+            for i in range(count):
+                logs[i] -= half * row[i] * row[i]
+        for i in range(count if len(history) else 0):
+            family[t, i] = parents[i]
+            for a in range(len(new)):
+                history[t, i, a] = new[a, i]
+    return total, weights

@@ -1,0 +1,120 @@
+# The implicit inflation target: modes, chains and their summary.
+
+IMPLICIT = SETTINGS["implicit_target"]
+
+
+def target_groups():
+    """Specs by job. The first-order ones share their jobs, as each takes only seconds."""
+    groups = {}
+    for name, spec in IMPLICIT["design"]["specs"].items():
+        for sample in spec["samples"]:
+            if spec["order"] == 1:
+                groups.setdefault("first_order", {})[name] = spec
+            else:
+                groups[f"{name}.{sample}"] = {name: {**spec, "samples": [sample]}}
+    return groups
+
+
+rule prepare_target:
+    input:
+        vintage=vintage_files(),
+        code=code("prepare_target"),
+    output:
+        directory(f"{WORK}/implicit_target/prepared"),
+    log:
+        f"{LOGS}/implicit_target/prepare.log",
+    benchmark:
+        f"{TIMES}/implicit_target/prepare.tsv"
+    localrule: True
+    resources:
+        mem_mb=400,
+        runtime=5,
+    params:
+        store=STORE,
+        design=IMPLICIT["design"],
+        x13=SETTINGS["x13_binary"],
+    script:
+        "../../scripts/prepare_target.py"
+
+
+rule start_target:
+    input:
+        prepared=rules.prepare_target.output,
+        model=model_file("implicit_target"),
+        code=code("start_target"),
+    output:
+        directory(f"{WORK}/implicit_target/starts/{{cases,[\\w.]+}}"),
+    log:
+        f"{LOGS}/implicit_target/start_{{cases}}.log",
+    benchmark:
+        f"{TIMES}/implicit_target/start_{{cases}}.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(15),
+    params:
+        specs=lambda wildcards: target_groups()[wildcards.cases],
+        target_sd=IMPLICIT["target_sd"],
+        filter=IMPLICIT["filter"],
+        search=IMPLICIT["search"],
+        seed=SEED,
+    script:
+        "../../scripts/start_target.py"
+
+
+rule sample_target:
+    input:
+        prepared=rules.prepare_target.output,
+        start=rules.start_target.output[0],
+        model=model_file("implicit_target"),
+        code=code("sample_target"),
+    output:
+        directory(f"{WORK}/implicit_target/chains/{{cases,[\\w.]+}}/{{chain,\\d+}}"),
+    log:
+        f"{LOGS}/implicit_target/chain_{{cases}}_{{chain}}.log",
+    benchmark:
+        f"{TIMES}/implicit_target/chain_{{cases}}_{{chain}}.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(30),
+    params:
+        specs=lambda wildcards: target_groups()[wildcards.cases],
+        target_sd=IMPLICIT["target_sd"],
+        filter=IMPLICIT["filter"],
+        sampler=IMPLICIT["sampler"],
+        seed=SEED,
+    script:
+        "../../scripts/sample_target.py"
+
+
+rule summarise_target:
+    input:
+        prepared=rules.prepare_target.output,
+        chains=expand(
+            f"{WORK}/implicit_target/chains/{{cases}}/{{chain}}",
+            cases=target_groups(),
+            chain=range(IMPLICIT["sampler"]["chains"]),
+        ),
+        model=model_file("implicit_target"),
+        code=code("summarise_target"),
+    output:
+        directory(f"{WORK}/implicit_target/summary"),
+    log:
+        f"{LOGS}/implicit_target/summarise.log",
+    benchmark:
+        f"{TIMES}/implicit_target/summarise.tsv"
+    localrule: True
+    resources:
+        mem_mb=900,
+        runtime=10,
+    params:
+        specs=IMPLICIT["design"]["specs"],
+        target_sd=IMPLICIT["target_sd"],
+    script:
+        "../../scripts/summarise_target.py"
+
+
+PARTS["implicit_target"] = [
+    *rules.summarise_target.output,
+    *rules.prepare_target.output,
+    *expand(f"{WORK}/implicit_target/starts/{{cases}}", cases=target_groups()),
+]
