@@ -9,3 +9,5 @@ studies:  # in the report's order; each has its settings in config/studies/
   - closed_economy
   - open_economy
   - pass_through
+  - phillips_curve
+  - term_structure

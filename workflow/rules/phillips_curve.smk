@@ -1,4 +1,4 @@
-"""The Phillips curve: Anderson-Rubin sets, GMM, and the test's simulated size."""
+# The Phillips curve: Anderson-Rubin sets, GMM, and the test's simulated size.
 
 PHILLIPS = SETTINGS["phillips_curve"]
 
@@ -70,7 +70,9 @@ rule simulate_phillips_size:
 rule summarise_phillips_size:
     input:
         fit=rules.estimate_phillips_curve.output,
-        chunks=chunks(f"{WORK}/phillips_curve/size/{{first}}-{{stop}}", PHILLIPS["size"]["replications"]),
+        chunks=chunks(
+            f"{WORK}/phillips_curve/size/{{first}}-{{stop}}", PHILLIPS["size"]["replications"]
+        ),
         code=code("summarise_phillips_size"),
     output:
         directory(f"{WORK}/phillips_curve/size_summary"),

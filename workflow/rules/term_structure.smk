@@ -1,4 +1,4 @@
-"""The term structure: the curve, GMM and FIML, the bootstrap, and checks that need no data."""
+# The term structure: the curve, GMM and FIML, the bootstrap, and checks that need no data.
 
 TERM = SETTINGS["term_structure"]
 TERM_BOOTSTRAPPED = {name: TERM["design"]["specs"][name] for name in TERM["bootstrap"]["specs"]}
@@ -95,7 +95,10 @@ rule bootstrap_term_structure:
 rule summarise_term_structure:
     input:
         results=rules.bootstrap_term_structure.input.results,
-        chunks=chunks(f"{WORK}/term_structure/bootstrap/{{first}}-{{stop}}", TERM["bootstrap"]["replications"]),
+        chunks=chunks(
+            f"{WORK}/term_structure/bootstrap/{{first}}-{{stop}}",
+            TERM["bootstrap"]["replications"],
+        ),
         model=model_file("term_structure"),
         code=code("summarise_term_structure"),
     output:

@@ -96,6 +96,15 @@ class Sections:
             doubts.append(f"{where}, so it has no standard errors.")
         if fit["climbs_at_best"] < 3 or fit["first_step.climbs_at_best"] < 3:
             doubts.append("Few climbs reached this peak, so a longer search may find a better one.")
+        peaks = self.frame("peaks", fit)
+        peaks = select(peaks, step="first_step" if "j_statistic" in fit else "final")
+        best, close = peaks.iloc[0], peaks[peaks["criterion"] < peaks["criterion"].min() + 2]
+        if len(rivals := close[(close["beta"] - best["beta"]).abs() > 0.5]):
+            rival = rivals.iloc[0]
+            doubts.append(
+                f"A rival peak, with a policy response of {number(rival['beta'])}, fits nearly as"
+                f" well: its criterion is {rival['criterion']:.1f} against {best['criterion']:.1f}."
+            )
         for hidden, seen in (("yn", "y"), ("target", "pi")):
             if (ratio := paths[hidden].std() / data[seen].std()) > 3:
                 name, other = (self.meanings[k].lower() for k in (hidden, seen))
