@@ -2,11 +2,12 @@
 # make test      run the tests
 # make lint      check formatting, style and types
 # make bench     time nkbr beside Dynare and statsmodels
+# make summary   copy the committed summary from a build of brazil-2026
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: all setup test lint bench
+.PHONY: all setup test lint bench summary
 
 all: $(READY)
 	$(BIN)/snakemake --cores 8 $(ARGS)
@@ -33,3 +34,8 @@ lint: $(READY)
 
 bench: $(READY)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/run.py $(ARGS)
+
+SUMMARY_FIGURES := closed_economy_profiles_paper monte_carlo_densities_us
+summary:
+	cp $(addprefix results/brazil-2026/,replication.csv exhibits.csv tables/scorecard.csv \
+		$(SUMMARY_FIGURES:%=figures/%.png)) results/brazil-2026-summary/

@@ -70,7 +70,7 @@ def equations(model: Description) -> pd.DataFrame:
     """One row per equation or local definition, with its ``label`` and ``latex``."""
     rows = [
         {
-            "label": "definition" if equation.local else equation.label,
+            "label": equation.label,
             "latex": f"{_latex(model, equation.left)} = {_latex(model, equation.right)}",
         }
         for equation in model.equations

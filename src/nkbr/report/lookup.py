@@ -50,6 +50,8 @@ class Estimates:
     def describe(self, quantity: str) -> str:
         """Such as "0.588 (95% profile interval 0.52 to 0.71)"."""
         method = self.rows.at[quantity, "interval"]
+        if not method:
+            return f"{number(self[quantity])} ({self.flag(quantity) or 'no interval'})"
         return f"{number(self[quantity])} ({method} interval {self.interval(quantity)})"
 
 

@@ -87,6 +87,7 @@ def fit_case(case: Case, settings: Search, seed: int, published: Mapping[str, fl
     if set(box.names) <= set(published):
         extra["loglik.at_published"] = likelihood.value(np.array([published[k] for k in box.names]))
     rows = inference.rows(likelihood, fit) + diagnose(shocks)
+    rows += [{"quantity": k, "value": v, "flag": "fixed"} for k, v in case.spec.fixed.items()]
     parts = [{"estimates": estimates("", "", found)} for found in (rows, extra)]
     parts += [{"shocks": shocks}, _search_frames(case, fit)]
     if solution:

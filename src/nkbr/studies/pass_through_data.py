@@ -8,7 +8,9 @@ import pandas as pd
 from nkbr.config.base import Span
 from nkbr.config.pass_through import Study
 from nkbr.data.vintage import Vintage
+from nkbr.errors import MissingDataError
 from nkbr.prepare.frequency import annualised_quarters, log_rate, to_quarters
+from nkbr.prepare.gaps import require_whole
 from nkbr.prepare.trends import percent_gap
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.samples import attempt, cut, fetch, longest, span_row
@@ -48,11 +50,24 @@ def _measure(vintage: Vintage, variable: str, sample: str, wanted: Span | str) -
     )
 
 
+def _explain(vintage: Vintage, names: list[str], wanted: Span | str) -> Bundle:
+    """Raise one error for all the series that a sample lacks."""
+    for series in cut(vintage, fetch(vintage, names), wanted).values():
+        require_whole(series.where(series > 0))
+    return {}
+
+
 def prepare(vintage: Vintage, study: Study) -> Bundle:
     """Each variable's standard deviation on each sample that its series allows."""
     samples: dict[str, Span | str] = {**study.samples, "full": study.full_from}
-    return merge(
-        attempt(SPEC, sample, _measure, vintage, variable, sample, wanted)
-        for sample, wanted in samples.items()
-        for variable in MEASURES
-    )
+    parts = []
+    for sample, wanted in samples.items():
+        lacking = []
+        for variable, (name, _) in MEASURES.items():
+            try:
+                parts.append(_measure(vintage, variable, sample, wanted))
+            except MissingDataError:
+                lacking.append(name)
+        if lacking:
+            parts.append(attempt(SPEC, sample, _explain, vintage, lacking, wanted))
+    return merge(parts)

@@ -99,6 +99,7 @@ def _releases_figure(fits: list[Estimates]) -> Figure:
         axes.set_title(name)
         if name == "beta" and values.max() > 20:
             axes.set_yscale("symlog", linthresh=1)
+            axes.set(ylim=(0, 1.5 * values.max()), title="beta, log scale above 1")
     style.legend(figure)
     return figure
 
