@@ -10,7 +10,7 @@ READY := .venv/.installed
 .PHONY: all setup test lint bench summary
 
 all: $(READY)
-	$(BIN)/snakemake --cores 8 $(ARGS)
+	$(BIN)/snakemake --quiet rules --cores 8 $(ARGS)
 
 setup: $(READY)
 

@@ -2,9 +2,12 @@
 
 from nkbr.paths import PACKAGE
 
-# Asking for studies by name builds those alone. The report keeps other chapters already built.
-TARGETS = set(workflow.dag_settings.targets) if workflow.dag_settings else set()
-WANTED = [s for s in SETTINGS["studies"] if s in TARGETS or not set() < TARGETS <= set(PARTS)]
+
+def wanted(wildcards):
+    """Asking for studies by name builds those alone; the report keeps other chapters built before."""
+    targets = set(workflow.dag_settings.targets)
+    named = targets and targets <= set(PARTS)
+    return [study for study in SETTINGS["studies"] if study in targets or not named]
 
 
 rule write_chapter:
@@ -32,7 +35,7 @@ rule write_chapter:
 
 rule build_report:
     input:
-        chapters=expand(f"{WORK}/{{study}}/chapter", study=WANTED),
+        chapters=lambda wildcards: [f"{WORK}/{study}/chapter" for study in wanted(wildcards)],
         vintage=vintage_files(),
         code=code("build_report"),
         templates=sorted(map(str, (PACKAGE / "report" / "templates").iterdir())),
@@ -55,7 +58,7 @@ rule build_report:
         runtime=5,
     params:
         settings=SETTINGS,
-        wanted=WANTED,
+        wanted=wanted,
         results=RESULTS,
     script:
         "../../scripts/build_report.py"

@@ -11,7 +11,7 @@ from nkbr.results import Bundle, select
 
 TITLE = "Term structure"
 QUESTION = "Which shocks move the level, slope and curvature of the yield curve?"
-PAPER = "the paper on a DSGE model with Brazil's term structure, after Bekaert, Cho and Moreno."
+PAPER = "a paper on Brazil's term structure, which follows Bekaert, Cho and Moreno."
 EXHIBITS = {
     "Table 1": "Descriptive statistics and correlations",
     "Table 2": "Autocorrelations",
