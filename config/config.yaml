@@ -11,3 +11,4 @@ studies:  # in the report's order; each has its settings in config/studies/
   - pass_through
   - phillips_curve
   - term_structure
+  - implicit_target

@@ -60,8 +60,14 @@ design:
 target_sd: 1  # points
 filter: {proposal: smoothing, particles: 64}
 search:
-  starts: {smoke: 0, default: 2, paper: 12}
-  points: {smoke: 20, default: 200, paper: 300}
+  starts: {smoke: 0, default: 2, paper: 10}
+  guesses:  # the posterior can have a peak for a restless target, and another for a still one
+    smoke: []
+    default: &regimes
+      - {sd_star: 0.0008, sd_r: 0.0001, rho_pi: 3}
+      - {sd_star: 0.00001}
+    paper: *regimes
+  points: {smoke: 20, default: 200, paper: 200}
 sampler:
   chains: {smoke: 2, default: 4, paper: 4}
   first_order:

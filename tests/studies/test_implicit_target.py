@@ -128,6 +128,17 @@ def test_real_data_covers_the_papers_samples_and_its_annual_inflation(real, shar
     )
 
 
+def test_the_search_finds_the_peak_that_lies_far_out_in_the_prior(real):
+    specs = {
+        "kalman_industrial_production": Spec(output="industrial_production", samples=["paper"])
+    }
+    (case,) = cases(real, specs, FILE, 1.0)
+    search = settings("default").search.model_copy(update={"starts": 0})
+    found = start([case], FILTER, search, 0)["estimates"].set_index("quantity")["value"]
+    box = case.posterior.box
+    assert found["first_order_mode"] > case.posterior.climb(box.start, box.lower, box.upper)[1] + 10
+
+
 def test_the_first_order_target_spans_what_an_earlier_fit_found(real, tmp_path):
     specs = {"kalman_ibc_br": Spec(samples=["paper"])}
     (case,) = cases(real, specs, FILE, 1.0)

@@ -53,9 +53,14 @@ class Filter(Section):
 
 
 class Search(Section):
-    """Random starts of the search for the mode, and ``points`` a round to tilt the screen."""
+    """The search for the mode, and ``points`` a round to tilt the screen.
+
+    It climbs from the priors' means, from those with each set of ``guesses``, and from ``starts``
+    random points.
+    """
 
     starts: NonNegativeInt
+    guesses: list[dict[str, float]] = []
     points: Annotated[int, Field(ge=20)]
 
 

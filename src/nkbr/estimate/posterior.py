@@ -8,7 +8,7 @@
 
 import ctypes
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -41,12 +41,23 @@ class Density(Protocol):
 
 @dataclass(frozen=True)
 class PriorBox(Box):
-    """A box inside the priors' support, whose random starts are draws from the priors."""
+    """A box inside the priors' support, whose random starts come from the priors.
+
+    Scales are then stretched up to tenfold either way. Rival peaks often differ in which shock
+    does the work, and the best may lie far out in a prior's tail.
+    """
 
     priors: tuple[Prior, ...] = ()
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        return np.column_stack([p.quantile(rng.uniform(0.01, 0.99, count)) for p in self.priors])
+        columns = []
+        for prior in self.priors:
+            draws = prior.quantile(rng.uniform(0.01, 0.99, count))
+            if prior.shape not in ("normal", "beta", "uniform"):
+                far = prior.lower + (draws - prior.lower) * 10 ** rng.uniform(-1, 1, count)
+                draws = np.where(far < prior.upper, far, draws)
+            columns.append(draws)
+        return np.column_stack(columns)
 
 
 def _inside(priors: Mapping[str, Prior], guesses: list[float]) -> PriorBox:
@@ -229,9 +240,11 @@ def approximate(posterior: Posterior, peaks: list[Peak]) -> Mode:
     return Mode(peaks, centre, root @ root.T, bool(bends.min() < 1e-3 or not finite.all()))
 
 
-def find_mode(posterior: Posterior, rng: np.random.Generator, starts: int) -> Mode:
-    """Climb from the first guess and from ``starts`` draws of the priors."""
-    peaks = search(posterior, rng, starts)
+def find_mode(
+    posterior: Posterior, rng: np.random.Generator, starts: int, given: Sequence[Floats] = ()
+) -> Mode:
+    """Climb from the first guess, the given points and ``starts`` random ones."""
+    peaks = search(posterior, rng, starts, given)
     if peaks[0].status == INFEASIBLE:
         raise EstimationError(
             "The likelihood is zero at the first guess and at every draw from the priors. Give"

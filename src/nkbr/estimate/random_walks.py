@@ -21,7 +21,7 @@ from nkbr.estimate import kalman
 from nkbr.estimate.box import Box
 from nkbr.estimate.kalman_likelihood import Kalman
 from nkbr.estimate.posterior import prior_box
-from nkbr.jit import kernel
+from nkbr.jit import kernel, vector_kernel
 from nkbr.model import dense
 from nkbr.model.blocks import unknown
 from nkbr.model.compiled import shock_factor, solve_at
@@ -67,6 +67,39 @@ def _variances(
     return transition, loadings, innovation, before, first
 
 
+@vector_kernel
+def _loglik(space: kalman.StateSpace, gaps: Floats) -> float:
+    """As `kalman.loglik`, with BLAS: twice as fast on a dozen states whose gains do not settle."""
+    transition, back, n = space.transition, space.transition.T.copy(), len(space.initial)
+    p, half, total = space.initial.copy(), np.empty((n, n)), 0.0
+    mean, known, row, prior = np.zeros(n), np.empty(n), np.empty(n), np.empty(n)
+    for t in range(len(gaps)):
+        for a in range(n):
+            known[a], prior[a] = mean[a], p[a, a]
+        for i in range(len(space.observed)):
+            k = space.observed[i]
+            surprise, f = gaps[t, i] - known[k], p[k, k] + space.noise[i]
+            if math.isnan(gaps[t, i]):
+                continue
+            if not f > max(1e-13 * prior[k], 0.0):
+                return -math.inf
+            total += math.log(2 * math.pi * f) + surprise * surprise / f
+            for a in range(n):
+                row[a] = p[k, a]
+            for a in range(n):
+                gain = row[a] / f
+                known[a] += gain * surprise
+                for b in range(n):
+                    p[a, b] -= gain * row[b]
+        np.dot(transition, known, mean)
+        np.dot(transition, p, half)
+        np.dot(half, back, p)
+        for a in range(n):
+            for b in range(n):
+                p[a, b] += space.innovation[a, b]
+    return -0.5 * total if abs(total) < math.inf else -math.inf
+
+
 class WalkKalman:
     """Before the sample, each of ``walks`` is normal around its steady state, with the given sd.
 
@@ -110,7 +143,7 @@ class WalkKalman:
         transition, loadings, innovation, before, first = _variances(
             p, q, shock_factor(program, point), self.tracked, self.walks
         )
-        if not math.isfinite(first[-1, -1]):
+        if not math.isfinite(first.sum()):
             return None
         noise = point[self._noise] ** 2 * self._noisy
         space = kalman.StateSpace(transition, innovation, self._observed, noise, first)
@@ -119,7 +152,7 @@ class WalkKalman:
     def value(self, theta: Floats) -> float:
         """The log-likelihood at one vector."""
         linear = self.linear(theta)
-        return kalman.loglik(linear.space, linear.gaps, 0, False)[0] if linear else -math.inf
+        return _loglik(linear.space, linear.gaps) if linear else -math.inf
 
     def values(self, thetas: Floats) -> Floats:
         """The log-likelihood at each row."""

@@ -78,7 +78,7 @@ def overview(fits: list[Estimates]) -> pd.DataFrame:
 
 def diagnostics(fits: list[Estimates]) -> pd.DataFrame:
     """How well each fit's chains mixed."""
-    names = ["chains", "draws", "acceptance", "moved", "max_rhat", "min_ess"]
+    names = ["peaks", "chains", "draws", "acceptance", "moved", "max_rhat", "min_ess"]
     return pd.DataFrame(
         {"spec": fit.spec, "sample": fit.sample}
         | {name: fit[name] for name in names}

@@ -8,13 +8,14 @@ import pandas as pd
 
 from nkbr.arrays import Floats, generator
 from nkbr.config.implicit_target import Filter, Sampler, Search
-from nkbr.errors import EstimationError
+from nkbr.errors import ConfigError, EstimationError
 from nkbr.estimate.metropolis import sample
 from nkbr.estimate.optimise import CONVERGED, STATUS
 from nkbr.estimate.particles import PROPOSALS, Particles
 from nkbr.estimate.posterior import Mode, find_mode
 from nkbr.estimate.screen import Tilt, fit_tilt, tilted
 from nkbr.job import announce
+from nkbr.model.blocks import unknown
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.target_case import TARGET, Case
 
@@ -47,7 +48,15 @@ def _noise(case: Case, settings: Filter, theta: Floats, repeats: int, seed: int)
 
 def _start(case: Case, settings: Filter, search: Search, seed: int) -> Bundle:
     rng, parts, arrays = generator(seed, case.key, "start"), [], {}
-    mode = find_mode(case.posterior, rng, search.starts)
+    box = case.posterior.box
+    for name in {name for guess in search.guesses for name in guess} - set(case.model.values):
+        raise ConfigError("search.guesses: " + unknown(name, case.model.values, "a parameter"))
+    first = box.named(box.start)
+    given = [np.array([(first | guess)[name] for name in box.names]) for guess in search.guesses]
+    mode = find_mode(case.posterior, rng, search.starts, given)
+    peaks = 1 + sum(peak.status == CONVERGED for peak in mode.peaks[1:])
+    found = {"first_order_mode": mode.peaks[0].value, "peaks": peaks}
+    parts.append({"estimates": estimates(case.name, case.sample, found)})
     troubles = [f"The search for the mode {STATUS[mode.peaks[0].status]}."] * (
         mode.peaks[0].status != CONVERGED
     )

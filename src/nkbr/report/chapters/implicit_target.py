@@ -225,6 +225,11 @@ class _Sections(Fits):
             f" {size:.0f} draws, so a posterior mean's simulation error is at most about"
             f" {percent(size**-0.5)} of its standard deviation."
         )
+        if several := [f"{fit.spec} ({fit.sample})" for fit in self.fits if fit["peaks"] > 1]:
+            chapter.caveat(
+                f"The first-order posterior has more than one peak for {listing(several)}. Chains"
+                " set out around the highest one found, so their bands may leave out the others."
+            )
         if flagged:
             chapter.caveat(f"These chains are too short to cite: {listing(flagged)}.")
         caption = "`acceptance` is the random walk's; `moved` is the share of draws that are new."
