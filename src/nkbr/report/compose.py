@@ -31,7 +31,10 @@ def _notices(results: Bundle) -> list[dict[str, str]]:
 
 def _index(chapter: Chapter, exhibits: dict[str, str], notices: list[dict[str, str]]) -> list[Any]:
     """Each of the paper's tables and figures, with our files or the reason for having none."""
-    blocked = next((n["text"] for n in notices if n["kind"] == "not run"), "Not among the specs.")
+    blocked = " ".join(
+        f"Not run ({n['about']}): {n['text']}" for n in notices if n["kind"] == "not run"
+    )
+    blocked = blocked or "The configured specs do not make it."
     rows = []
     for exhibit, title in exhibits.items():
         files = [block["file"] for block in chapter.blocks if exhibit in block.get("paper", ())]
