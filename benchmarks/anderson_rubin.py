@@ -1,19 +1,16 @@
 """Time all of the Phillips-curve paper's grids against a loop over statsmodels' HAC Wald test.
 
-Run `OPENBLAS_NUM_THREADS=1 python benchmarks/anderson_rubin.py [SHARED]`. With a folder that holds
-data/brazil-2026 it uses the paper's sample, and otherwise simulated series of the same length.
+With the shared folder it uses the paper's sample, and otherwise simulated series of that length.
 """
 
 import contextlib
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 from statsmodels.regression.linear_model import OLS
+from timing import cold_seconds
 
 from nkbr.arrays import Floats, generator
 from nkbr.config.load import load_config
@@ -28,11 +25,10 @@ from nkbr.studies.phillips_fit import PAPER_STEP, Grid
 MONTHS = 164
 EVERY = 10  # the peer runs on one point in this many
 COMPILE = """
-import time, numpy as np
+import numpy as np
 from nkbr.estimate.anderson_rubin import statistics
-data, start = np.random.default_rng(0).random((20, 3)), time.process_time()
+data = np.random.default_rng(0).random((20, 3))
 statistics(data[:, :1], np.ones((1, 1)), data[:, 1:], 1)
-print(time.process_time() - start)
 """
 
 
@@ -68,14 +64,6 @@ def wald(residual: Floats, instruments: Floats, lags: int) -> float:
     return float(fit.wald_test(np.eye(instruments.shape[1]), use_f=False, scalar=True).statistic)
 
 
-def compile_seconds() -> float:
-    """The first call in a new process with an empty cache."""
-    with tempfile.TemporaryDirectory() as cache:
-        settings = {**os.environ, "NKBR_CACHE": cache}
-        command = [sys.executable, "-c", COMPILE]
-        return float(subprocess.check_output(command, env=settings, timeout=300))
-
-
 def measure(shared: Path | None) -> list[dict]:
     """One row of CPU times. The peer's is scaled up from the points that it ran."""
     design = Design(**load_config({})["phillips_curve"]["design"])
@@ -100,12 +88,7 @@ def measure(shared: Path | None) -> list[dict]:
             "peer": f"statsmodels' HAC Wald test, timed on 1 point in {EVERY} and scaled",
             "ours_seconds": middle - start,
             "peer_seconds": peer_seconds,
-            "compile_seconds": compile_seconds(),
+            "compile_seconds": cold_seconds(COMPILE),
             "agreement": f"largest relative difference {gap:.0e} in {theirs.size:,} statistics",
         }
     ]
-
-
-if __name__ == "__main__":
-    for row in measure(Path(sys.argv[1]) if len(sys.argv) > 1 else None):
-        print(*(f"{key}: {value}" for key, value in row.items()), sep="\n")

@@ -11,9 +11,10 @@ from pathlib import Path
 NKBR = str(Path(sys.executable).with_name("nkbr"))
 
 
-def _build(folder: str, *config: str) -> float:
-    command = [NKBR, "run", "--cores", "8", "--config", *config]
-    start, environment = time.perf_counter(), os.environ | {"NKBR_CACHE": f"{folder}/cache"}
+def _build(folder: str, *config: str, cores: int = 8, cold: bool = True) -> float:
+    command = [NKBR, "run", "--cores", str(cores), "--config", *config]
+    environment = os.environ | ({"NKBR_CACHE": f"{folder}/cache"} if cold else {})
+    start = time.perf_counter()
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(done.stderr[-3000:])
@@ -31,18 +32,26 @@ def _largest(jobs: dict[str, dict[str, float]]) -> str:
 
 
 def builds() -> dict[str, str]:
-    """A cold build on builtin, one with nothing to do, and ten times the bootstrap."""
+    """A cold build on builtin, and one with nothing to do."""
     with tempfile.TemporaryDirectory() as folder:
         found = {"Cold build on builtin": f"{_build(folder, 'vintage=builtin'):.0f} s"}
         found["Nothing to do"] = f"{_build(folder, 'vintage=builtin'):.1f} s"
         found["Largest job"] = _largest(_jobs(folder, "builtin"))
-        for seed, count in enumerate([1000, 10_000]):  # a new seed, so that no chunk is reused
+    return found
+
+
+def scaling() -> dict[str, str]:
+    """The closed economy's bootstrap at two sizes, with one job per core."""
+    found = {}
+    for count in (1000, 10_000):
+        with tempfile.TemporaryDirectory() as folder:
             change = f"closed_economy={{bootstrap: {{replications: {count}}}}}"
-            _build(folder, "studies=[closed_economy]", f"seed={seed}", change)
+            _build(folder, "studies=[closed_economy]", change, cores=2, cold=False)
             jobs = _jobs(folder, "builtin", "closed_economy/bootstrap_")
             total = sum(job["seconds"] for job in jobs.values())
-            largest = _largest(_jobs(folder, "builtin", "closed_economy/"))
-            found[f"Bootstrap of {count:,}"] = f"{total:.0f} s in {len(jobs)} jobs; {largest}"
+            found[f"Bootstrap of {count:,}"] = (
+                f"{total:.0f} s in {len(jobs)} jobs; {_largest(jobs)}"
+            )
     return found
 
 

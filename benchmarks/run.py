@@ -34,14 +34,15 @@ def _beside_peers(shared: Path | None) -> None:
 def main() -> None:
     """Print each part as a Markdown table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="peers, builds (the default two) or paper")
-    parts = parser.parse_args().parts or ["peers", "builds"]
+    parser.add_argument("parts", nargs="*", help="peers, builds and scaling by default; or paper")
+    parts = parser.parse_args().parts or ["peers", "builds", "scaling"]
     shared = Path(os.environ["NKBR_SHARED"]).resolve() if os.environ.get("NKBR_SHARED") else None
-    if set(parts) - {"peers", "builds", "paper"} or ("paper" in parts and not shared):
-        parser.error("name peers, builds or paper; paper needs NKBR_SHARED")
+    if set(parts) - {"peers", "builds", "scaling", "paper"} or ("paper" in parts and not shared):
+        parser.error("name peers, builds, scaling or paper; paper needs NKBR_SHARED")
     if "peers" in parts:
         _beside_peers(shared)
     found = pipeline.builds() if "builds" in parts else {}
+    found |= pipeline.scaling() if "scaling" in parts else {}
     found |= pipeline.paper(shared) if "paper" in parts and shared else {}
     if found:
         print("\n| Work | Measured |\n|---|---|")

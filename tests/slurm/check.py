@@ -43,7 +43,8 @@ def test_cluster_run_survives_a_cancelled_job_and_equals_a_local_one(tmp_path):
     assert queue("CANCELLED") == running[:1]
     finished = [rule for _, rule in queue("COMPLETED")]
     assert running[0][1] in finished
-    assert all(any(word in rule for word in ("bootstrap", "draw", "chain")) for rule in finished)
+    heavy = {"draw_monte_carlo", "bootstrap_fiml", "start_target", "sample_target"}
+    assert {rule.removeprefix("rule_").split("_wildcards")[0] for rule in finished} == heavy
 
     chunk = folder / "results/builtin/work/closed_economy/bootstrap/0-20/draws.parquet"
     written = chunk.stat().st_mtime_ns

@@ -1,5 +1,5 @@
 # snakemake --profile workflow/profiles/slurm. See docs/cluster.md.
-# Bootstrap and Monte Carlo chunks and MCMC chains go to the cluster; every other rule is local.
+# Chunks of replications, MCMC chains and long searches go to the cluster; the rest is local.
 # Each rule states its memory and time, and asks for that much again on each retry.
 executor: slurm
 jobs: 50

@@ -12,7 +12,7 @@ from nkbr.results import Bundle, select
 
 TITLE = "The implicit inflation target"
 QUESTION = "Which inflation target did the central bank really pursue?"
-PAPER = "the dissertation on a particle-filter DSGE model, after Amisano and Tristani (2010)."
+PAPER = "a particle-filter study of Brazil's target, which follows Amisano and Tristani (2010)."
 EXHIBITS = {
     "Table 3.1": "Inflation targets and IPCA",
     "Table 5.1": "Calibrated parameters",
