@@ -1,4 +1,4 @@
-"""From daily or monthly values to a lower frequency, and between rates and price levels."""
+"""From months to quarters, and between rates and price levels."""
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,6 @@ def to_quarters(monthly: pd.Series, how: str = "mean") -> pd.Series:
         return monthly
     groups = monthly.groupby(monthly.index.asfreq("Q"))
     return groups.agg(how)[groups.count() == 3]
-
-
-def period_ends(daily: pd.Series, frequency: str) -> pd.Series:
-    """The last value in each month ("M") or quarter ("Q")."""
-    return daily.groupby(daily.index.to_period(frequency)).last()
 
 
 def log_rate(percent: pd.Series) -> pd.Series:
