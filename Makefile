@@ -35,7 +35,8 @@ lint: $(READY)
 bench: $(READY)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/run.py $(ARGS)
 
-SUMMARY_FIGURES := closed_economy_profiles_paper monte_carlo_densities_us
+SUMMARY_FIGURES := closed_economy_profiles_paper phillips_curve_sets_mean \
+	implicit_target_target_paper
 summary:
 	cp $(addprefix results/brazil-2026/,replication.csv exhibits.csv tables/scorecard.csv \
 		$(SUMMARY_FIGURES:%=figures/%.png)) results/brazil-2026-summary/
