@@ -9,11 +9,13 @@ from nkbr.cli.main import main
 from nkbr.config.fiml import Design, Search
 from nkbr.config.load import load_config
 from nkbr.config.monte_carlo import Design as MonteCarlo
+from nkbr.errors import MissingDataError
 from nkbr.estimate.search import search
 from nkbr.paths import PIPELINE
 from nkbr.results import read_published, select
 from nkbr.studies import fiml_data, fiml_fit, monte_carlo, pass_through
 from nkbr.studies.fiml_case import cases
+from nkbr.studies.samples import cut
 
 CONFIG = load_config({})
 MODELS = {file.stem: str(file) for file in PIPELINE.glob("models/*.mod")}
@@ -99,6 +101,12 @@ def test_a_gap_in_the_data_stops_its_sample_and_says_so(tmp_path, monkeypatch):
     prepared = fiml_data.prepare(Vintage.open("data/vintages/holed"), chosen, False)
     assert "data" not in prepared
     assert "selic for 2010-05" in prepared["notices"]["text"][0]
+
+
+def test_too_short_an_overlap_names_each_series_span(brazil):
+    series = {"ipca": brazil.series("ipca"), "selic": brazil.series("selic").loc["2024-01":]}
+    with pytest.raises(MissingDataError, match=r"needs 20 periods.*selic 2024-01 to.*selic\.csv"):
+        cut(brazil, series, "1999Q3")
 
 
 def test_monte_carlo_impact_matrix_and_gmm_check_values():

@@ -46,7 +46,13 @@ def cut(
         first, last = pd.Period(sample.start), pd.Period(sample.end)
     else:
         first, last = longest(series, sample)
-        last = max(last, first + (SHORTEST[first.freqstr[0]] - 1))
+        if (last - first).n + 1 < (needed := SHORTEST[first.freqstr[0]]):
+            name = min(series, key=lambda name: len(series[name].index.asfreq(first.freq).unique()))
+            spans = (f"{k} {one.index[0]} to {one.index[-1]}" for k, one in series.items())
+            raise MissingDataError(
+                f"An estimate needs {needed} periods in common from {sample} on, but vintage"
+                f" '{vintage.name}' has {'; '.join(spans)}. {vintage.cure(name)}"
+            )
     lacking: dict[str, list[str]] = {}
     for name, one in series.items():
         if len(missing := absent(one, first, last)):
