@@ -138,19 +138,13 @@ def _fit_means(space: StateSpace, steps: Gains, data: Floats, own: Floats, skip:
 
 
 @kernel
-def loglik(space: StateSpace, data: Floats, skip: int, free_means: bool) -> tuple[float, Floats]:
-    """The log-likelihood given the first ``skip`` periods, and the observations' means.
-
-    With ``free_means`` it is maximised over them; otherwise they are zero.
-    """
-    return filter_data(space, gains(space, data), data, skip, free_means)[:2]
-
-
-@kernel
 def filter_data(
     space: StateSpace, steps: Gains, data: Floats, skip: int, free_means: bool
 ) -> tuple[float, Floats, Floats]:
-    """As `loglik`, from gains at hand, and with the surprises too."""
+    """The log-likelihood given the first ``skip`` periods, the means, and the surprises.
+
+    With ``free_means`` it is maximised over the observations' means; otherwise they are zero.
+    """
     means = np.zeros(data.shape[1])
     if not steps.valid:
         return -math.inf, means, data

@@ -69,7 +69,7 @@ def _variances(
 
 @vector_kernel
 def _loglik(space: kalman.StateSpace, gaps: Floats) -> float:
-    """As `kalman.loglik`, with BLAS: twice as fast on a dozen states whose gains do not settle."""
+    """The Kalman loop, with BLAS: twice as fast on a dozen states whose gains do not settle."""
     transition, back, n = space.transition, space.transition.T.copy(), len(space.initial)
     p, half, total = space.initial.copy(), np.empty((n, n)), 0.0
     mean, known, row, prior = np.zeros(n), np.empty(n), np.empty(n), np.empty(n)
