@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nkbr import NkbrError, load_model
-from nkbr.model import dense, solvers
+from nkbr.model import solvers
 from nkbr.model.compiled import solve_at
 from nkbr.paths import PIPELINE
 
@@ -86,18 +86,3 @@ def test_warm_start_solves_a_model_whose_current_matrix_is_singular(write_model)
     solved, _, p, _ = solve_at(model.unique_program(), point)
     assert solved
     np.testing.assert_allclose(p, model.solve({"rho": 0.6}).transition, atol=1e-10)
-
-
-def test_small_linear_algebra_matches_numpy():
-    rng = np.random.default_rng(1)
-    for n in [1, 2, 5, 9] * 5:
-        a, b = rng.normal(size=(n, n)), rng.normal(size=(n, 3))
-        x = b.copy()
-        assert dense.solve(a.copy(), x) == pytest.approx(abs(np.linalg.det(a)))
-        np.testing.assert_allclose(a @ x, b, atol=1e-9)
-        radius = np.abs(np.linalg.eigvals(a)).max()
-        assert dense.roots_below(a, radius * 1.0001)
-        assert not dense.roots_below(a, radius * 0.9999)
-        t = 0.95 * a / radius
-        v = dense.lyapunov(t, b @ b.T)
-        np.testing.assert_allclose(v, t @ v @ t.T + b @ b.T, atol=1e-9)

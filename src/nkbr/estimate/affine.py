@@ -75,14 +75,14 @@ def _system(problem: Problem, theta: Floats) -> tuple[float, Floats, Floats, Flo
         for j in range(n):
             m[i, j] = loadings[problem.maturities[i - seen] - 1, j] - loadings[0, j]
     inverse, weights = dense.identity(n), np.zeros((n, len(problem.products)))
-    scale = dense.solve(m.copy(), inverse)
+    scale = dense.solve(m, inverse)
     if scale == 0.0 or dense.largest(inverse) > HIDDEN:
         return 0.0, p, q, p, p
     lagged = dense.product(p, inverse)
     for i in range(n):
         for j in range(n):
             weights[i, j], weights[i, n + j] = inverse[i, j], -lagged[i, j]
-    return scale * dense.solve(q.copy(), weights), p, q, m, weights
+    return scale * dense.solve(q, weights), p, q, m, weights
 
 
 @kernel
@@ -108,8 +108,9 @@ def _criterion(problem: Problem, theta: Floats) -> float:
             for j in range(i + 1):
                 moments[0, k] = covariance[i, j] / (sizes[i] * sizes[j]) - (1.0 if i == j else 0.0)
                 k += 1
-        weighted = dense.product_transposed(moments, problem.weight)
-        total = dense.product_transposed(weighted, moments)[0, 0]
+        weighted = dense.product(moments, problem.weight)
+        for k in range(len(problem.weight)):
+            total += weighted[0, k] * moments[0, k]
     return -0.5 * problem.periods * total if abs(total) < math.inf else -math.inf
 
 

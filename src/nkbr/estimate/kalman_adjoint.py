@@ -9,60 +9,64 @@ import numpy as np
 
 from nkbr.arrays import Floats
 from nkbr.estimate.kalman import Gains, StateSpace
-from nkbr.jit import vector_kernel
+from nkbr.jit import kernel
+from nkbr.lanes import WIDTH, item, load, plus_times, store, total, zeros
 from nkbr.model import dense
 
 
-@vector_kernel
+@kernel
 def _through_means(
-    space: StateSpace, steps: Gains, data: Floats, own: Floats, skip: int
+    space: StateSpace, steps: Gains, data: Floats, own: Floats, states: Floats, skip: int
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """The derivatives by the transition, the gains, the forecast variances and the means."""
     transition, gain, n, m = space.transition, steps.gain, len(space.initial), data.shape[1]
-    rows, states = steps.at[-1] + 1, np.empty((len(data), n))
-    for t in range(len(data)):
-        for a in range(n):
-            total = 0.0
-            for b in range(n if t else 0):
-                total += transition[a, b] * states[t - 1, b]
-            for i in range(m):
-                total += gain[steps.at[t], i, a] * own[t, i] if own[t, i] != 0.0 else 0.0
-            states[t, a] = total
-    transition_bar, gain_bar = np.zeros((n, n)), np.zeros((rows, m, n))
-    variance_bar, mean_bar = np.zeros((rows, m)), np.zeros(m)
-    later, state_bar = np.zeros(n), np.empty(n)
+    rows, width, at, observed = steps.at[-1] + 1, states.shape[1], steps.at, space.observed
+    transition_bar, gain_bar = np.zeros((n, width)), np.zeros((rows, m, width))
+    variance_bar, mean_bar, variance = np.zeros((rows, m)), np.zeros(m), steps.variance
+    later, state_bar, units = np.zeros(width), np.empty(width), dense.identity(width)
     for t in range(len(data) - 1, -1, -1):
-        row = steps.at[t]
-        for b in range(n):
-            total = 0.0
+        row = at[t]
+        for j in range(0, n, WIDTH):
+            state, pulled = load(states, t * width + j, WIDTH), zeros()
             for a in range(n):
-                transition_bar[a, b] += later[a] * states[t, b]
-                total += later[a] * transition[a, b]
-            state_bar[b] = total
+                weight, old = item(later, a), load(transition_bar, a * width + j, WIDTH)
+                store(transition_bar, a * width + j, WIDTH, plus_times(old, weight, state))
+                pulled = plus_times(pulled, weight, load(transition, a * n + j, n - j))
+            store(state_bar, j, WIDTH, pulled)
         for i in range(m - 1, -1, -1):
-            if not math.isnan(data[t, i]):
-                precision = 1.0 / steps.variance[row, i] if t >= skip else 0.0
-                surprise_bar = -own[t, i] * precision
-                variance_bar[row, i] += 0.5 * (surprise_bar**2 - precision)
-                for a in range(n):
-                    gain_bar[row, i, a] += state_bar[a] * own[t, i]
-                    surprise_bar += state_bar[a] * gain[row, i, a]
-                state_bar[space.observed[i]] -= surprise_bar
-                mean_bar[i] -= surprise_bar
-        for a in range(n):
-            later[a] = state_bar[a]
-    return transition_bar, gain_bar, variance_bar, mean_bar
+            if math.isnan(data[t, i]):
+                continue
+            precision = 1.0 / variance[row, i] if t >= skip else 0.0
+            surprise_bar, pulled, first = -own[t, i] * precision, zeros(), row * m + i
+            variance_bar[row, i] += 0.5 * (surprise_bar * surprise_bar - precision)
+            for j in range(0, n, WIDTH):
+                bar, old = load(state_bar, j, WIDTH), load(gain_bar, first * width + j, WIDTH)
+                store(gain_bar, first * width + j, WIDTH, plus_times(old, own[t, i], bar))
+                pulled = plus_times(pulled, bar, load(gain, first * n + j, n - j))
+            surprise_bar += total(pulled)
+            mean_bar[i] -= surprise_bar
+            for j in range(0, n, WIDTH):  # storing one element would stall the next load of eight
+                bar, unit = load(state_bar, j, WIDTH), load(units, observed[i] * width + j, WIDTH)
+                store(state_bar, j, WIDTH, plus_times(bar, -surprise_bar, unit))
+        for j in range(0, n, WIDTH):
+            store(later, j, WIDTH, load(state_bar, j, WIDTH))
+    return dense.columns(transition_bar, np.int64(0), n), gain_bar, variance_bar, mean_bar
 
 
-@vector_kernel
+@kernel
 def derivatives(
-    space: StateSpace, steps: Gains, data: Floats, own: Floats, skip: int
+    space: StateSpace, steps: Gains, data: Floats, own: Floats, states: Floats, skip: int
 ) -> tuple[StateSpace, Floats]:
-    """The derivatives by each array of the state space, and by the observations' means."""
-    transition_bar, gain_bar, variance_bar, mean_bar = _through_means(space, steps, data, own, skip)
+    """The derivatives by each array of the state space, and by the observations' means.
+
+    ``own`` and ``states`` come from `nkbr.estimate.kalman.surprises`.
+    """
+    transition_bar, gain_bar, variance_bar, mean_bar = _through_means(
+        space, steps, data, own, states, skip
+    )
     n, m, back = len(space.initial), data.shape[1], dense.transposed(space.transition)
     innovation_bar, noise_bar, p_bar = np.zeros((n, n)), np.zeros(m), np.zeros((n, n))
-    column_bar = np.empty(n)
+    column_bar, half = np.empty(n), np.empty((n, n))
     for t in range(len(data) - 1, -1, -1):
         row = steps.at[t]
         if t and steps.at[t - 1] == row:
@@ -70,9 +74,9 @@ def derivatives(
         for a in range(n):
             for b in range(n):
                 innovation_bar[a, b] += p_bar[a, b]
-        half = dense.product(p_bar, space.transition)
+        dense.set_product(half, p_bar, space.transition, 1.0)
         dense.add_product(transition_bar, half, steps.filtered[row], 2.0)
-        p_bar = dense.product(back, half)
+        dense.set_product(p_bar, back, half, 1.0)
         for i in range(m - 1, -1, -1):
             if math.isnan(data[t, i]):
                 continue

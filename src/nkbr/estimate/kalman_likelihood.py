@@ -60,10 +60,20 @@ def _loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Float
         return -math.inf, theta
     space, loadings, data = _state_space(problem, point, p, q)
     steps = kalman.gains(space, data)
-    value, _, own = kalman.filter_data(space, steps, data, options[SKIP], options[FREE_MEANS] != 0)
+    if not steps.valid:
+        return -math.inf, theta
+    if options[FREE_MEANS]:
+        means = kalman.best_means(space, steps, data, options[SKIP])
+        for i in range(m):
+            if math.isnan(means[i]):
+                return -math.inf, theta
+            for t in range(len(data)):
+                data[t, i] -= means[i]
+    own, states = kalman.surprises(space, steps, data)
+    value = kalman.log_likelihood(steps, data, own, options[SKIP])
     if value <= floor:
         return value, theta
-    bar, mean_bar = kalman_adjoint.derivatives(space, steps, data, own, options[SKIP])
+    bar, mean_bar = kalman_adjoint.derivatives(space, steps, data, own, states, options[SKIP])
     loadings_bar = np.zeros(loadings.shape)
     dense.add_product(loadings_bar, bar.innovation, loadings, 2.0)
     if not options[WIDE]:
@@ -142,9 +152,10 @@ class Kalman(Likelihood):
         """
         _, point, p, q = solve_at(self.problem.program, place(self.problem, theta))
         space, loadings, data = _state_space(self.problem, point, p, q)
-        skip, free = self.switches[SKIP], bool(self.switches[FREE_MEANS])
-        means = kalman.filter_data(space, kalman.gains(space, data), data, skip, free)[1]
-        return space, loadings, means + point[-len(p) :][self.problem.observed]
+        means = point[-len(p) :][self.problem.observed]
+        if self.switches[FREE_MEANS]:
+            means += kalman.best_means(space, kalman.gains(space, data), data, self.switches[SKIP])
+        return space, loadings, means
 
     def account(self, theta: Floats) -> Account:
         space, loadings, means = self.state_space(theta)

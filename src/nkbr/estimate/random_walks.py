@@ -21,7 +21,7 @@ from nkbr.estimate import kalman
 from nkbr.estimate.box import Box
 from nkbr.estimate.kalman_likelihood import Kalman
 from nkbr.estimate.posterior import prior_box
-from nkbr.jit import kernel, vector_kernel
+from nkbr.jit import kernel
 from nkbr.model import dense
 from nkbr.model.blocks import unknown
 from nkbr.model.compiled import shock_factor, solve_at
@@ -67,37 +67,12 @@ def _variances(
     return transition, loadings, innovation, before, first
 
 
-@vector_kernel
+@kernel
 def _loglik(space: kalman.StateSpace, gaps: Floats) -> float:
-    """The Kalman loop, with BLAS: twice as fast on a dozen states whose gains do not settle."""
-    transition, back, n = space.transition, space.transition.T.copy(), len(space.initial)
-    p, half, total = space.initial.copy(), np.empty((n, n)), 0.0
-    mean, known, row, prior = np.zeros(n), np.empty(n), np.empty(n), np.empty(n)
-    for t in range(len(gaps)):
-        for a in range(n):
-            known[a], prior[a] = mean[a], p[a, a]
-        for i in range(len(space.observed)):
-            k = space.observed[i]
-            surprise, f = gaps[t, i] - known[k], p[k, k] + space.noise[i]
-            if math.isnan(gaps[t, i]):
-                continue
-            if not f > max(1e-13 * prior[k], 0.0):
-                return -math.inf
-            total += math.log(2 * math.pi * f) + surprise * surprise / f
-            for a in range(n):
-                row[a] = p[k, a]
-            for a in range(n):
-                gain = row[a] / f
-                known[a] += gain * surprise
-                for b in range(n):
-                    p[a, b] -= gain * row[b]
-        np.dot(transition, known, mean)
-        np.dot(transition, p, half)
-        np.dot(half, back, p)
-        for a in range(n):
-            for b in range(n):
-                p[a, b] += space.innovation[a, b]
-    return -0.5 * total if abs(total) < math.inf else -math.inf
+    steps = kalman.gains(space, gaps)
+    if not steps.valid:
+        return -math.inf
+    return kalman.log_likelihood(steps, gaps, kalman.surprises(space, steps, gaps)[0], np.int64(0))
 
 
 class WalkKalman:

@@ -11,6 +11,7 @@ import numpy as np
 
 from nkbr.arrays import Floats, Ints
 from nkbr.jit import kernel
+from nkbr.lanes import WIDTH, load, store
 from nkbr.model import dense, tape
 
 STEADY_TOLERANCE = 1e-8
@@ -138,28 +139,24 @@ def _double(e: Floats, f: Floats, x: Floats, y: Floats) -> bool:
     """
     s, z = len(e), len(f)
     left, right, joined = np.empty((s, s)), np.empty((s, s + z)), np.empty((z, s + z))
-    top, bottom = np.empty((s, s + z)), np.empty((z, s + z))
+    top, bottom, echo = np.empty((s, s + z)), np.empty((z, s + z)), np.empty((s, z))
     for _ in range(26):
+        dense.set_product(left, y, x, -1.0)
+        dense.set_product(echo, y, f, 1.0)
         for i in range(s):
-            for j in range(s):
-                total = 1.0 if i == j else 0.0
-                for k in range(z):
-                    total -= y[i, k] * x[k, j]
-                left[i, j], right[i, j] = total, e[i, j]
-            for j in range(z):
-                total = 0.0
-                for k in range(z):
-                    total += y[i, k] * f[k, j]
-                right[i, s + j] = total
+            left[i, i] += 1.0
+            for j in range(0, s, WIDTH):
+                store(right, i * (s + z) + j, s - j, load(e, i * s + j, s - j))
+            for j in range(0, z, WIDTH):
+                store(right, i * (s + z) + s + j, z - j, load(echo, i * z + j, z - j))
         if dense.solve(left, right) == 0.0:
             return False
+        dense.set_product(joined, x, right, 1.0)
+        dense.set_product(top, e, right, 1.0)
         for i in range(z):
-            for j in range(s + z):
-                joined[i, j], bottom[i, j] = (f[i, j - s] if j >= s else 0.0), 0.0
-        top.fill(0.0)
-        dense.add_product(joined, x, right, 1.0)
-        dense.add_product(top, e, right, 1.0)
-        dense.add_product(bottom, f, joined, 1.0)
+            for j in range(z):
+                joined[i, s + j] += f[i, j]
+        dense.set_product(bottom, f, joined, 1.0)
         change = 0.0
         for i in range(z):
             for j in range(s):
