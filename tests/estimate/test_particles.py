@@ -107,6 +107,17 @@ def test_second_order_estimates_and_paths_match_brute_force(tmp_path, brute_forc
     )
 
 
+@pytest.mark.parametrize("near", [0.7, -0.5, 1.5])  # the last has no stable solution
+def test_where_the_path_search_starts_leaves_the_estimate_unbiased(tmp_path, brute_force, near):
+    data, loglik, _ = brute_force
+    particles = Particles(small(tmp_path, CURVED, data), 30, near=np.array([near]))
+    rng, theta = generator(5), np.array([0.7])
+    first = particles.estimate(theta, generator(6))
+    assert_unbiased([particles.estimate(theta, rng) for _ in range(600)], loglik)
+    particles.estimate(np.array([0.2]), rng)
+    assert particles.estimate(theta, generator(6)) == first
+
+
 def test_a_model_without_states(tmp_path):
     text = CURVED.replace("rho*x(-1) + e", "rho*e").replace("0.5*z(-1) + 0.15*x(-1)^2", "0")
     base, e = small(tmp_path, text, [1.0]), np.linspace(-8, 8, 4001)

@@ -23,7 +23,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nkbr.arrays import Floats, Ints
-from nkbr.jit import vector_kernel
+from nkbr.jit import kernel, vector_kernel
+from nkbr.lanes import WIDTH, load, store, times
+from nkbr.model import dense
 
 RESAMPLE_BELOW = 0.5  # the effective sample size, as a share of the particles
 LOST = 1e12  # a log weight of this size belongs to a particle that has run away
@@ -60,7 +62,24 @@ class Terms(NamedTuple):
     late: Floats
 
 
-@vector_kernel
+@kernel
+def inverse_root(joint: Floats, root: Floats, inverse: Floats) -> None:
+    """Fill the lower triangles: one plus the top left of ``joint`` is ``root @ root.T``."""
+    for j in range(len(root)):
+        for i in range(j, len(root)):
+            rest = joint[i, j] + (i == j)
+            for k in range(j):
+                rest -= root[i, k] * root[j, k]
+            root[i, j] = math.sqrt(rest) if i == j else rest / root[j, j]
+        inverse[j, j] = 1 / root[j, j]
+        for i in range(j):
+            rest = 0.0
+            for k in range(i, j):
+                rest -= root[j, k] * inverse[k, i]
+            inverse[j, i] = rest * inverse[j, j]
+
+
+@kernel
 def backward(guide: Guide, flat: Floats, gaps: Floats, precision: Floats, ahead: bool) -> None:
     """Fill in the guide around its path, by the backward information filter.
 
@@ -69,12 +88,13 @@ def backward(guide: Guide, flat: Floats, gaps: Floats, precision: Floats, ahead:
     """
     (rows, width), size, n = flat.shape, guide.bend.shape[1], guide.offset.shape[1]
     m, s = width - size, size // 2
-    pull, joint = np.empty((rows, width)), np.empty((width, width))
+    pull, joint, told = np.empty((rows, width)), np.empty((width, width)), np.empty((size, m))
+    root, inverse, back = np.zeros((m, m)), np.zeros((m, m)), np.empty((m, m))
+    given, half = np.empty((m, size + n + m)), np.empty((m, size + n + m))
+    explained = np.empty((size, size + n + m))
     for t in range(len(gaps) - 1, -1, -1):
         tangent, steer, bend, v = guide.tangent[t], guide.steer[t], guide.bend[t], guide.path[t]
-        for i in range(rows):
-            for j in range(width):
-                tangent[i, j] = flat[i, j]
+        dense.copy(tangent, flat)
         for i in range(n):
             row, slope, level = tangent[1 + s + i], guide.slopes[t, i], 0.0
             for j in range(s):
@@ -86,45 +106,36 @@ def backward(guide: Guide, flat: Floats, gaps: Floats, precision: Floats, ahead:
             row[m] += guide.offset[t, i] - 0.5 * level - (gaps[t, i - s] if i >= s else 0.0)
         np.dot(guide.bend[t + 1], tangent[:size], pull[:size])
         for i in range(size, rows):
-            for j in range(width):
-                pull[i, j] = precision[t, i - size] * tangent[i, j]
+            for j in range(0, width, WIDTH):
+                part = times(precision[t, i - size], load(tangent, i * width + j, width - j))
+                store(pull, i * width + j, width - j, part)
         np.dot(tangent.T, pull, joint)
         for j in range(s + m):
             column = m + 1 + j if j < s else j - s
             joint[m, column] += guide.push[t, j]
             joint[column, m] += guide.push[t, j]
-        # Eliminating one shock at a time leaves a triangular root of the shocks' variance.
-        steer.fill(0.0)
+        # The shocks' precision is root @ root.T, and steer is its inverse times ``given``.
+        inverse_root(joint, root, inverse)
         for a in range(m):
-            steer[a, size + n + a] = 1.0
-        for a in range(m):
-            scale = 1 / math.sqrt(1 + joint[a, a])
-            pivot = joint[a]
-            for j in range(width):
-                pivot[j] *= scale
-            for c in range(a + 1):
-                steer[c, size + n + a] *= scale
-                root = steer[c, size + n + a]
-                for j in range(size):
-                    steer[c, j] -= root * pivot[m + j]
-                for i in range(n):
-                    steer[c, size + i] -= root * scale * pull[1 + s + i, a]
-                for b in range(a + 1, m):
-                    steer[c, size + n + b] -= pivot[b] * root
-            for b in range(a + 1, m):
-                for j in range(width):
-                    joint[b, j] -= pivot[b] * pivot[j]
-                for i in range(n):
-                    pull[1 + s + i, b] -= pivot[b] * scale * pull[1 + s + i, a]
-        for i in range(size if ahead else 0):
-            for j in range(i + 1):
-                value = joint[m + i, m + j]
+            for j in range(size):
+                given[a, j] = -joint[a, m + j]
+            for i in range(n):
+                given[a, size + i] = -pull[1 + s + i, a]
+            for b in range(m):
+                given[a, size + n + b], back[b, a] = root[a, b], inverse[a, b]
+        dense.set_product(half, inverse, given, 1.0)
+        dense.set_product(steer, back, half, 1.0)
+        if ahead:
+            for i in range(size):
                 for a in range(m):
-                    value -= joint[a, m + i] * joint[a, m + j]
-                bend[i, j] = bend[j, i] = value
+                    told[i, a] = half[a, i]
+            dense.set_product(explained, told, half, 1.0)
+            for i in range(size):
+                for j in range(i + 1):
+                    bend[i, j] = bend[j, i] = joint[m + i, m + j] - explained[i, j]
 
 
-@vector_kernel
+@kernel
 def forward(guide: Guide, precision: Floats, mean: Floats, variance: Floats) -> Floats:
     """The linear model's smoothed ``v``, from the moments of the state before the sample.
 
@@ -178,7 +189,7 @@ def forward(guide: Guide, precision: Floats, mean: Floats, variance: Floats) -> 
     return path
 
 
-@vector_kernel
+@kernel
 def _resample(weights: Floats, uniform: float, parents: Ints) -> None:
     """Systematic resampling, from weights that sum to one."""
     parent, reach = 0, weights[0]

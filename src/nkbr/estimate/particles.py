@@ -15,6 +15,7 @@ The last two take the model as linear around its smoothed path, and the weights 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,9 +28,10 @@ from nkbr.estimate.random_walks import Linear, WalkKalman
 from nkbr.model.second_order import Expansion
 
 PROPOSALS = ("generic", "optimal", "smoothing")
-# The search for the smoothed path stops after so many passes, or once the squared changes in its
-# unit shocks sum to this. Both bear on the estimate's variance, never on its mean.
-PASSES, SETTLED = 40, 0.7
+# The search for the smoothed path stops after so many passes, or after a step whose squared
+# changes in the unit shocks sum to less than this. Both bear on the estimate's variance, never
+# on its mean.
+PASSES, SETTLED = 40, 4.0
 
 
 @dataclass
@@ -53,12 +55,13 @@ class _Filter:
             guide.push.fill(0)
         particle_loops.backward(guide, self.flat, self.gaps, precision, ahead)
         joint = self.origin.T @ guide.bend[0] @ self.origin
-        root = np.linalg.inv(np.linalg.cholesky(np.eye(len(joint) - 1) + joint[1:, 1:]))
+        factor, root = np.zeros((2, len(joint) - 1, len(joint) - 1))
+        particle_loops.inverse_root(joint[1:, 1:].copy(), factor, root)
         pull, spread = -root @ joint[1:, 0], self.origin[:, 1:] @ root.T
         weight = (pull @ pull - joint[0, 0]) / 2 + np.log(root.diagonal()).sum()
         return self.origin[:, 0] + spread @ pull, spread, float(weight)
 
-    def settle(self) -> tuple[Floats, Floats, float]:
+    def settle(self, start: Sequence[Floats | float]) -> tuple[Floats, Floats, float]:
         """Aim along the smoothed path, found by Gauss-Newton steps with Aitken's relaxation.
 
         Such steps alone would find the path's mode. Its mean lies elsewhere, because the
@@ -67,35 +70,39 @@ class _Filter:
         """
         guide, (n, width, _), share, last = self.guide, self.quadratic.shape, 1.0, None
         spread, cross = (part.reshape(len(part), -1) for part in (guide.spread, guide.cross))
-        for part in (guide.path, guide.offset, guide.push):
-            part.fill(0)
-        for left in reversed(range(PASSES if self.quadratic.any() else 1)):
-            centre, root, weight = self.aim(self.precision, True)
-            if not left:
-                break
+        guide.path[:], guide.offset[:], guide.push[:] = start
+        for _pass in range(PASSES if self.quadratic.any() else 0):
+            centre, root, _ = self.aim(self.precision, True)
             path = particle_loops.forward(guide, self.precision, centre, root @ root.T)
             change = (path - guide.path)[:, len(centre) // 2 :].ravel()
             if last is not None:
-                if not change @ change > SETTLED:
-                    break
                 turn = change - last
-                share = float(np.clip(-share * (last @ turn) / (turn @ turn), 0.2, 0.7))
+                share = min(max(float(-share * (last @ turn) / (turn @ turn)), 0.2), 0.7)
             guide.path[:] += share * (path - guide.path)
             guide.offset[:] = spread @ self.quadratic.reshape(n, -1).T / 2
             guide.push[:] = cross @ self.quadratic.reshape(-1, width)
+            if not change @ change > SETTLED:
+                break
             last = change
-        return centre, root, weight
+        return self.aim(self.precision, True)
 
 
 class Particles:
     """An unbiased estimate of the likelihood, for `nkbr.estimate.metropolis.sample`.
 
     ``base`` gives the model, the data and the first-order start. The states' second-order part
-    starts from its unconditional mean.
+    starts from its unconditional mean. The search for the smoothed path starts from the steady
+    state or, which halves it, from the path at the parameters ``near``. It never starts from an
+    earlier call's path, so an estimate depends on its own parameters and random numbers alone.
     """
 
     def __init__(
-        self, base: WalkKalman, count: int, proposal: str = "smoothing", order: int = 2
+        self,
+        base: WalkKalman,
+        count: int,
+        proposal: str = "smoothing",
+        order: int = 2,
+        near: Floats | None = None,
     ) -> None:
         if proposal not in PROPOSALS or order not in (1, 2) or count < 1:
             raise EstimationError(
@@ -109,12 +116,19 @@ class Particles:
             )
         self.base, self.count, self.proposal = base, count, proposal
         self.expansion = Expansion(base.model) if order == 2 else None
-        self.problem = (base.problem, count, proposal, order)
         self.variables = [base.model.system.variables[i] for i in base.tracked]
         s, m = len(base.states), len(base.model.shocks)
         self._pairs = np.column_stack(np.triu_indices(s + m))
         # Reused, since fresh memory of this size costs as much as the arithmetic on it.
         self._guide = Guide.of(len(base.data), s, len(base.tracked), m)
+        self._start: Sequence[Floats | float] = (0.0, 0.0, 0.0)
+        if near is not None and self.estimate(near, np.random.default_rng(0)) > -math.inf:
+            self._start = (
+                self._guide.path.copy(),
+                self._guide.offset.copy(),
+                self._guide.push.copy(),
+            )
+        self.problem = (base.problem, count, proposal, order, self._start)
 
     def _filter(self, theta: Floats) -> _Filter | None:
         base, linear = self.base, self.base.linear(theta)
@@ -154,14 +168,12 @@ class Particles:
         failed = -math.inf, np.empty((0, len(self.base.data), len(self.variables)))
         if (one := self._filter(theta)) is None:
             return failed
-        try:
-            with np.errstate(all="ignore"):
-                if self.proposal != "generic":
-                    centre, spread, value = one.settle()
-                if self.proposal != "smoothing":
-                    heeded = one.precision * (self.proposal == "optimal")
-                    centre, spread, value = one.aim(heeded, False)
-        except np.linalg.LinAlgError:  # the search for the path overflowed
+        with np.errstate(all="ignore"):
+            if self.proposal != "generic":
+                centre, spread, value = one.settle(self._start)
+            if self.proposal != "smoothing":
+                centre, spread, value = one.aim(one.precision * (self.proposal == "optimal"), False)
+        if not math.isfinite(value):  # the search for the path overflowed
             return failed
         s, periods = spread.shape[1], len(one.gaps) * (paths > 0)
         start = centre[:, None] + spread @ rng.standard_normal((s, self.count))

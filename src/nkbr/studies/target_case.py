@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from nkbr.arrays import Floats
 from nkbr.config.implicit_target import Filter, Spec
 from nkbr.estimate.particles import Particles
 from nkbr.estimate.posterior import Posterior, prior_box
@@ -51,11 +52,15 @@ class Case:
         """At first order."""
         return Posterior(self.likelihood)
 
-    def particles(self, settings: Filter) -> Particles:
-        """The filter of the spec's order. At first order it only draws smoothed states."""
+    def particles(self, settings: Filter, centre: Floats) -> Particles:
+        """The filter of the spec's order, for draws around ``centre`` in free coordinates.
+
+        At first order it only draws smoothed states.
+        """
         if self.spec.order == 1:
             return Particles(self.likelihood, 16, "smoothing", order=1)
-        return Particles(self.likelihood, settings.particles, settings.proposal)
+        near = self.posterior.from_free(centre)[0]
+        return Particles(self.likelihood, settings.particles, settings.proposal, near=near)
 
 
 def cases(

@@ -29,7 +29,8 @@ def _noise(case: Case, settings: Filter, theta: Floats, repeats: int, seed: int)
     rows, rng = [], generator(seed, case.key, "noise")
     for proposal in PROPOSALS:
         used = proposal == settings.proposal
-        one = Particles(case.likelihood, settings.particles if used else RIVAL_PARTICLES, proposal)
+        count = settings.particles if used else RIVAL_PARTICLES
+        one = Particles(case.likelihood, count, proposal, near=theta)
         values = np.array([one.estimate(theta, rng) for _ in range(repeats * (4 if used else 1))])
         mean, sd = (
             (values.mean(), values.std(ddof=1)) if values.min() > -np.inf else (-np.inf, np.inf)
@@ -66,7 +67,8 @@ def _start(case: Case, settings: Filter, search: Search, seed: int) -> Bundle:
     parts += [notice("warning", text, case.name, case.sample) for text in troubles]
     if case.spec.order == 2:
         announce(f"{case.key}: fitting the first-order screen to the particle filter")
-        tilt, mode = fit_tilt(case.posterior, mode, case.particles(settings), rng, search.points)
+        particles = case.particles(settings, mode.centre)
+        tilt, mode = fit_tilt(case.posterior, mode, particles, rng, search.points)
         theta = case.posterior.from_free(mode.centre)[0]
         parts.append(_noise(case, settings, theta, search.points // 20 + 1, seed))
         arrays = vars(tilt)
@@ -100,7 +102,7 @@ def _chain(
     arrays = {name: np.array(values) for name, values in stored.items()}
     n, second = len(arrays["centre"]), case.spec.order == 2
     mode = Mode([], arrays["centre"], arrays["covariance"].reshape(n, n))
-    posterior, particles = case.posterior, case.particles(settings)
+    posterior, particles = case.posterior, case.particles(settings, mode.centre)
     if second:
         limits, form = arrays["limits"].reshape(2, n), arrays["form"].reshape(n + 1, n + 1)
         posterior = tilted(posterior, Tilt(limits, form, arrays["ceiling"].item()))
