@@ -32,7 +32,7 @@ def _cached(function: F, long_loops: bool) -> F:
     folder = cache_folder(f"{file.stem}-{fingerprint(file)}")
     freedoms = {"contract", "reassoc", "arcp", "nsz"} if long_loops else {"contract"}
     with _setting("CACHE_DIR", str(folder)):
-        dispatcher: Any = numba.njit(
+        dispatcher = cast(Any, numba).njit(
             cache=True, error_model="numpy", no_cfunc_wrapper=True, fastmath=freedoms
         )(function)
     compile_unlocked = dispatcher.compile

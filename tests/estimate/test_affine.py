@@ -3,8 +3,9 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from nkbr.errors import EstimationError
-from nkbr.estimate.affine import Affine, yield_loadings
+from nkbr.estimate.affine import Affine
 from nkbr.estimate.affine_fit import two_steps
+from nkbr.estimate.affine_loops import criterion, yield_loadings
 from nkbr.model.model import load_model
 from nkbr.paths import PIPELINE
 from nkbr.studies.term_structure_checks import simulate
@@ -47,6 +48,17 @@ def test_the_compiled_criterion_equals_the_one_built_period_by_period(affine, th
     mean, root = wider.moments(wider.reading(theta).shocks).mean(axis=0), rng.random((count, count))
     value = wider.weighted(root @ root.T).values(theta[None])[0]
     assert -2 * value == pytest.approx(199 * mean @ root @ root.T @ mean)
+
+
+@pytest.mark.parametrize(("extra", "count"), [(0, 0), (0, 40), (1, 45)])
+def test_the_gradient_matches_differences(affine, theta, extra, count):
+    rng = np.random.default_rng(3)
+    wider = affine.on(np.hstack([affine.data, rng.standard_normal((200, extra))]))
+    root = rng.standard_normal((count, count))
+    objective, moves = wider.weighted(root @ root.T), 1e-6 * np.diag(theta)
+    change = objective.values(theta + moves) - objective.values(theta - moves)
+    slope = criterion(objective.problem, theta, -np.inf)[1]
+    np.testing.assert_allclose(slope, change / (2e-6 * theta), rtol=1e-4, atol=1e-3)
 
 
 def test_the_first_weight_is_the_moments_covariance_under_normal_shocks(model, affine, theta):

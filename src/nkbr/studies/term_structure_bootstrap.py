@@ -9,8 +9,9 @@ import pandas as pd
 from nkbr.arrays import Floats, generator
 from nkbr.config.term_structure import Spec
 from nkbr.errors import EstimationError
-from nkbr.estimate.affine import Reading, yield_loadings
+from nkbr.estimate.affine import Reading
 from nkbr.estimate.affine_fit import two_steps
+from nkbr.estimate.affine_loops import yield_loadings
 from nkbr.estimate.optimise import CONVERGED
 from nkbr.model.solution import propagate
 from nkbr.results import Bundle, estimates, merge, notice, select

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from nkbr.arrays import Floats, generator
-from nkbr.estimate.affine import yield_loadings
 from nkbr.estimate.affine_fit import fiml, rows, two_steps
+from nkbr.estimate.affine_loops import yield_loadings
 from nkbr.estimate.box import estimated_box
 from nkbr.model.model import Model, load_model
 from nkbr.model.solvers import forward

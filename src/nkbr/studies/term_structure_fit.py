@@ -11,8 +11,9 @@ from scipy.special import chdtrc, chdtri
 from nkbr.arrays import Floats, generator
 from nkbr.config.term_structure import Spec
 from nkbr.errors import EstimationError
-from nkbr.estimate.affine import Affine, Reading, yield_loadings
+from nkbr.estimate.affine import Affine, Reading
 from nkbr.estimate.affine_fit import Step, fiml, rows, two_steps
+from nkbr.estimate.affine_loops import yield_loadings
 from nkbr.estimate.optimise import CONVERGED, STATUS
 from nkbr.model.model import Model, load_model
 from nkbr.results import Bundle, estimates, merge, notice, select

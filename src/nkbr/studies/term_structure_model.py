@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from nkbr.arrays import Floats
-from nkbr.estimate.affine import Affine, Reading, yield_loadings
+from nkbr.estimate.affine import Affine, Reading
 from nkbr.estimate.affine_fit import Quantities
+from nkbr.estimate.affine_loops import yield_loadings
 from nkbr.model.model import Model
 
 SHORT = "i"
