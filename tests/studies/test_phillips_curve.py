@@ -126,6 +126,18 @@ def test_builtin_runs_on_named_stand_ins_and_says_what_the_papers_sample_needs(b
     assert verdicts["reason"].str.contains("nkbr data import pme_employed.csv").all()
 
 
+def test_a_short_vintage_is_told_its_own_dates_and_no_future_ones(tmp_path):
+    class Short(Vintage):
+        def series(self, name):
+            return super().series(name).loc[:"2014-12"]
+
+    make_builtin(tmp_path / "builtin")
+    notices = prepare(Short.open(tmp_path / "builtin"), only("rational_mean"), None)["notices"]
+    (text,) = notices.loc[notices["sample"] == "full", "text"]
+    assert "60 periods in common from 2012" in text and "to 2014-12" in text
+    assert "2016" not in text and "2017" not in text
+
+
 def test_every_published_number_is_one_that_a_spec_computes(builtin):
     specs = {f"{name}_{key}" for name, family in DESIGN.families.items() for key in family.sets}
     assert set(PUBLISHED["spec"]) == specs and not PUBLISHED.duplicated(KEYS).any()

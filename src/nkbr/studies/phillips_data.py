@@ -16,7 +16,7 @@ from nkbr.prepare.linking import link
 from nkbr.prepare.seasonal import adjust
 from nkbr.prepare.trends import percent_gap
 from nkbr.results import Bundle, merge, notice
-from nkbr.studies.samples import SHORTEST, cut, fetch, longest, span_row
+from nkbr.studies.samples import SHORTEST, cut, fetch, longest, span_row, too_short
 
 PME = ["pme_employed", "pme_real_earnings", "gdp_nominal"]
 PNADC = ["pnadc_wage_bill", "pnadc_earnings", "gdp_nominal"]
@@ -69,12 +69,14 @@ class Sample:
             early = 0 < (pd.Period(paper.end) - ends[0][1]).n <= SHORTFALL
             return Span(start=paper.start, end=str(ends[0][1])) if early else paper
         others = filter(self.vintage.has, [self.forecast, "industrial_production", "ic_br"])
-        first, last = longest(fetch(self.vintage, ["ipca", *others]), str(ends[0][0]))
+        series = fetch(self.vintage, ["ipca", *others])
+        first, last = longest(series, str(ends[0][0]))
         if self.vintage.has("ic_br") and self.vintage.series("ic_br").index[0] == first:
             first += 1  # its change needs the month before
-        return Span(
-            start=str(first), end=str(max(min(last, ends[-1][1]), first + (SHORTEST["M"] - 1)))
-        )
+        last = min(last, ends[-1][1])
+        if (last - first).n + 1 < SHORTEST["M"]:
+            raise too_short(self.vintage, series | fetch(self.vintage, surveys[-1]), first)
+        return Span(start=str(first), end=str(last))
 
     def within(self, series: dict[str, pd.Series], span: Span | None = None) -> list[pd.Series]:
         """The series over the sample, or an error that names the dates that they lack."""

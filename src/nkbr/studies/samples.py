@@ -34,6 +34,18 @@ def longest(series: Mapping[str, pd.Series], start: str) -> tuple[pd.Period, pd.
     return max(earliest, *firsts), min(lasts)
 
 
+def too_short(
+    vintage: Vintage, series: Mapping[str, pd.Series], start: pd.Period
+) -> MissingDataError:
+    """The error for series that have fewer than SHORTEST periods in common."""
+    name = min(series, key=lambda name: len(series[name].index.asfreq(start.freq).unique()))
+    spans = (f"{k} {one.index[0]} to {one.index[-1]}" for k, one in series.items())
+    return MissingDataError(
+        f"An estimate needs {SHORTEST[start.freqstr[0]]} periods in common from {start} on, but"
+        f" vintage '{vintage.name}' has {'; '.join(spans)}. {vintage.cure(name)}"
+    )
+
+
 def cut(
     vintage: Vintage, series: Mapping[str, pd.Series], sample: Span | str
 ) -> dict[str, pd.Series]:
@@ -46,13 +58,8 @@ def cut(
         first, last = pd.Period(sample.start), pd.Period(sample.end)
     else:
         first, last = longest(series, sample)
-        if (last - first).n + 1 < (needed := SHORTEST[first.freqstr[0]]):
-            name = min(series, key=lambda name: len(series[name].index.asfreq(first.freq).unique()))
-            spans = (f"{k} {one.index[0]} to {one.index[-1]}" for k, one in series.items())
-            raise MissingDataError(
-                f"An estimate needs {needed} periods in common from {sample} on, but vintage"
-                f" '{vintage.name}' has {'; '.join(spans)}. {vintage.cure(name)}"
-            )
+        if (last - first).n + 1 < SHORTEST[first.freqstr[0]]:
+            raise too_short(vintage, series, pd.Period(sample))
     lacking: dict[str, list[str]] = {}
     for name, one in series.items():
         if len(missing := absent(one, first, last)):
