@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 
 NKBR = str(Path(sys.executable).with_name("nkbr"))
@@ -55,12 +56,21 @@ def scaling() -> dict[str, str]:
     return found
 
 
-def paper(shared: Path) -> dict[str, str]:
-    """A cold build of brazil-2026 at the papers' replication counts."""
-    with tempfile.TemporaryDirectory() as folder:
-        source = str(shared / "data" / "brazil-2026")
+def paper(shared: Path, keep: Path | None) -> dict[str, str]:
+    """A cold build of brazil-2026 at the papers' replication counts, and where its time goes."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, source = str(keep or scratch), str(shared / "data" / "brazil-2026")
+        Path(folder).mkdir(parents=True, exist_ok=True)
         command = [NKBR, "data", "import", source, "--name", "brazil-2026"]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        minutes = _build(folder, "vintage=brazil-2026", "effort=paper") / 60
-        largest = _largest(_jobs(folder, "brazil-2026"))
-    return {"effort=paper on brazil-2026": f"{minutes:.0f} min", "Its largest job": largest}
+        before = sum(os.times()[2:4])
+        clock = _build(folder, "vintage=brazil-2026", "effort=paper")
+        busy, jobs = sum(os.times()[2:4]) - before, _jobs(folder, "brazil-2026")
+    studies: dict[str, float] = defaultdict(float)
+    for name, job in jobs.items():
+        studies[name.split("/")[0]] += job["cpu_seconds"] or 0
+    return {
+        "effort=paper on brazil-2026": f"{clock / 60:.1f} min, in {len(jobs)} jobs",
+        "Its largest job": _largest(jobs),
+        "Its processor time": f"{busy / 60:.1f} min",
+    } | {f"Sampled in {name}": f"{seconds / 60:.1f} min" for name, seconds in studies.items()}

@@ -35,7 +35,11 @@ def main() -> None:
     """Print each part as a Markdown table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="peers, builds and scaling by default; or paper")
-    parts = parser.parse_args().parts or ["peers", "builds", "scaling"]
+    parser.add_argument("--keep", type=Path, help="a new folder, for the results of paper")
+    given = parser.parse_args()
+    parts, keep = given.parts or ["peers", "builds", "scaling"], given.keep and given.keep.resolve()
+    if keep and keep.exists():
+        parser.error(f"{keep} exists, so the build might not be cold. Give --keep a new folder")
     shared = Path(os.environ["NKBR_SHARED"]).resolve() if os.environ.get("NKBR_SHARED") else None
     if set(parts) - {"peers", "builds", "scaling", "paper"} or ("paper" in parts and not shared):
         parser.error("name peers, builds, scaling or paper; paper needs NKBR_SHARED")
@@ -43,7 +47,7 @@ def main() -> None:
         _beside_peers(shared)
     found = pipeline.builds() if "builds" in parts else {}
     found |= pipeline.scaling() if "scaling" in parts else {}
-    found |= pipeline.paper(shared) if "paper" in parts and shared else {}
+    found |= pipeline.paper(shared, keep) if "paper" in parts and shared else {}
     if found:
         print("\n| Work | Measured |\n|---|---|")
         print("\n".join(f"| {work} | {result} |" for work, result in found.items()))
