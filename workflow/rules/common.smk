@@ -21,6 +21,14 @@ TIMES = f"{RESULTS}/benchmarks"
 PARTS = {}
 
 
+onstart:
+    # Under a limit on job starts, each finished job leaves a timer that wakes the scheduler every
+    # second, until it fills a core. The default limit is far above what nkbr reaches, so it goes.
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if limit and limit.max_jobs >= 100 * limit.timespan:
+        workflow.scheduler.job_rate_limiter = None
+
+
 wildcard_constraints:
     sample="[a-z0-9_]+",
     first=r"\d+",
