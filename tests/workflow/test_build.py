@@ -21,7 +21,7 @@ DRY = ("--dry-run",)
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("build")
     shutil.copytree(PIPELINE / "models", folder / "models")
-    return folder, build(folder)
+    return folder, build(folder, options=("--cores", "2", "--verbose"))
 
 
 @pytest.fixture
@@ -80,6 +80,11 @@ def test_latex_tables_compile(results, tmp_path):
 def test_snakemakes_own_report_builds(built):
     build(built[0], options=("--report", "workflow.html"))
     assert "closed_economy_fitted_full" in (built[0] / "workflow.html").read_text()
+
+
+def test_the_scheduler_wakes_only_when_a_job_ends(built):
+    rounds = built[1].count("Resources before job selection")
+    assert 0 < rounds <= 1 + built[1].count("Finished jobid")
 
 
 def test_a_second_run_does_nothing(built):
