@@ -99,7 +99,7 @@ def _summarise(case: Case, chains: Bundle) -> Bundle:
     frames["responses"] = frames["responses"].reset_index(drop=True)
     frames["specs"]["fixed"] = " ".join(case.spec.fixed)
     tagged = {k: frame.assign(spec=case.name, sample=case.sample) for k, frame in frames.items()}
-    cure = "Use effort=paper, or raise the sampler's draws."
+    cure = "Raise the sampler's draws or steps, or use effort=paper if this run did not."
     warnings = [notice("warning", f"Do not cite: {flag}. {cure}", case.name, case.sample)] * bool(
         flag
     )
