@@ -14,22 +14,23 @@ from timing import cold_seconds
 
 from nkbr.arrays import Floats, generator
 from nkbr.config.load import load_config
-from nkbr.config.phillips_curve import Design
 from nkbr.data.importing import import_vintage
 from nkbr.model.model import load_model
 from nkbr.paths import PIPELINE
-from nkbr.studies.phillips_data import prepare
-from nkbr.studies.phillips_equation import arrange, cases
-from nkbr.studies.phillips_fit import PAPER_STEP, Grid
+from nkbr.studies.phillips_curve.data import prepare
+from nkbr.studies.phillips_curve.equation import FamilyCase, arrange
+from nkbr.studies.phillips_curve.fit import PAPER_STEP, Grid
+from nkbr.studies.phillips_curve.settings import Design
 
 MONTHS = 164
 EVERY = 10  # the peer runs on one point in this many
 COMPILE = """
 import numpy as np
-from nkbr.estimate.anderson_rubin import statistics
+from nkbr.estimate.gmm.anderson_rubin import statistics
 data = np.random.default_rng(0).random((20, 3))
 statistics(data[:, :1], np.ones((1, 1)), data[:, 1:], 1)
 """
+MODEL = PIPELINE / "models" / "phillips_curve.mod"
 
 
 def real_specs(design: Design, shared: Path) -> list[tuple[Floats, Floats]]:
@@ -38,8 +39,8 @@ def real_specs(design: Design, shared: Path) -> list[tuple[Floats, Floats]]:
         vintage = import_vintage([shared / "data" / "brazil-2026"], "real", say=lambda _: None)
         prepared = prepare(vintage, design, None)
     return [
-        arrange(case.data, case.family.expectations, lags)
-        for case in cases(prepared, design)
+        arrange(case.series, case.spec.expectations, lags)
+        for case in FamilyCase.prepared(prepared, design, str(MODEL))
         for lags in case.specs.values()
         if case.sample == "paper"
     ]
@@ -68,7 +69,7 @@ def measure(shared: Path | None) -> list[dict]:
     """One row of CPU times. The peer's is scaled up from the points that it ran."""
     design = Design(**load_config({})["phillips_curve"]["design"])
     specs = real_specs(design, shared.resolve()) if shared else simulated_specs(design)
-    model, lags = load_model(PIPELINE / "models" / "phillips_curve.mod"), design.hac_lags
+    model, lags = load_model(MODEL), design.hac_lags
     Grid.of(model, PAPER_STEP).invert(*specs[0], lags)
     start = time.process_time()
     grid = Grid.of(model, PAPER_STEP)

@@ -14,14 +14,14 @@ from timing import cold_seconds, seconds
 
 from nkbr import load_model
 from nkbr.arrays import Floats
-from nkbr.config.fiml import Spec
 from nkbr.data.builtin import make_builtin
 from nkbr.data.vintage import Vintage
-from nkbr.estimate.fiml import ReducedForm
-from nkbr.estimate.kalman_likelihood import Kalman
+from nkbr.estimate.likelihood.fiml import ReducedForm
+from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.paths import PIPELINE
-from nkbr.studies.fiml_data import domestic
-from nkbr.studies.samples import cut, fetch
+from nkbr.studies.common.fiml.data import domestic
+from nkbr.studies.common.fiml.settings import Spec
+from nkbr.studies.common.samples import cut, fetch
 
 MODEL = PIPELINE / "models/closed_economy.mod"
 COMMAND = "estimation(datafile=observations, presample=1, mode_compute=0, silent_optimizer);"
@@ -36,7 +36,7 @@ out.seconds = cputime() - started; out.loglik = -value;
 COLD = f"""
 import numpy as np
 from nkbr import load_model
-from nkbr.estimate.{{}} import {{}} as Kind
+from nkbr.estimate.likelihood.{{}} import {{}} as Kind
 one = Kind(load_model({str(MODEL)!r}), np.random.default_rng(0).normal(size=(32, 3)))
 one.climb(one.box.start, one.box.lower, one.box.upper)
 """

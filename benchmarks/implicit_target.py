@@ -17,18 +17,18 @@ from dynare import run_dynare, write_data
 from timing import cold_seconds, seconds
 
 from nkbr.arrays import Floats, generator
-from nkbr.config.implicit_target import Study
 from nkbr.config.load import load_config
 from nkbr.data.builtin import make_builtin
 from nkbr.data.importing import import_vintage
 from nkbr.data.vintage import Vintage
-from nkbr.estimate.particles import Particles
-from nkbr.estimate.posterior import Posterior, find_mode
-from nkbr.estimate.random_walks import WalkKalman
+from nkbr.estimate.likelihood.particles import Particles
+from nkbr.estimate.likelihood.random_walks import WalkKalman
+from nkbr.estimate.sampling.posterior import Posterior, find_mode
 from nkbr.model.model import load_model
 from nkbr.paths import PIPELINE
-from nkbr.studies.target_case import Case, cases
-from nkbr.studies.target_data import prepare
+from nkbr.studies.implicit_target.case import TargetCase
+from nkbr.studies.implicit_target.data import prepare
+from nkbr.studies.implicit_target.settings import Study
 
 FILE = PIPELINE / "models" / "implicit_target.mod"
 # Multiples of the measurement errors, with Dynare's particles and runs at each. Only with the
@@ -36,8 +36,8 @@ FILE = PIPELINE / "models" / "implicit_target.mod"
 WIDTHS, PARTICLES, RUNS = (1, 10), (10_000, 3000), (4, 12)
 COMPILE = f"""
 import numpy as np
-from nkbr.estimate.particles import Particles
-from nkbr.estimate.random_walks import WalkKalman
+from nkbr.estimate.likelihood.particles import Particles
+from nkbr.estimate.likelihood.random_walks import WalkKalman
 from nkbr.model.model import load_model
 base = WalkKalman(load_model({str(FILE)!r}), np.ones((5, 3)), dict(target=1))
 base.value(base.box.start)
@@ -89,7 +89,7 @@ def _calibrated(values: dict[str, float]) -> str:
     return FILE.read_text(encoding="utf-8").replace("\nmodel;", f"\n{lines}model;")
 
 
-def _first_order(case: Case, thetas: Floats, folder: Path) -> dict[str, Any]:
+def _first_order(case: TargetCase, thetas: Floats, folder: Path) -> dict[str, Any]:
     text = _calibrated(case.likelihood.parameters(thetas[0])).replace(
         "target = target(-1)", "target = 0.01*first_target + 0.99*target(-1)"
     )
@@ -112,7 +112,9 @@ def _first_order(case: Case, thetas: Floats, folder: Path) -> dict[str, Any]:
     }
 
 
-def _second_order(case: Case, study: Study, theta: Floats, folder: Path) -> list[dict[str, Any]]:
+def _second_order(
+    case: TargetCase, study: Study, theta: Floats, folder: Path
+) -> list[dict[str, Any]]:
     model, first, rng = case.model, case.likelihood, generator(0, "benchmark")
     values, observed = first.parameters(theta), model.description.observed
     walks = dict.fromkeys(first.states, 0.01) | {"pi": 0.001, "R": 0.001, "target": 1.0}
@@ -171,7 +173,7 @@ def measure(shared: Path | None) -> list[dict[str, Any]]:
             make_builtin(Path(name) / "builtin")
             vintage = Vintage.open(Path(name) / "builtin")
         prepared = prepare(vintage, study.design.model_copy(update={"specs": specs}))
-        case = next(cases(prepared, specs, str(FILE), study.target_sd))
+        case = next(TargetCase.each(prepared, specs, str(FILE), target_sd=study.target_sd))
         mode = find_mode(case.posterior, rng, 0)
         free = rng.multivariate_normal(mode.centre, mode.covariance / 4, 200)
         thetas = np.array([case.posterior.from_free(row)[0] for row in free])

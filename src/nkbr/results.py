@@ -75,6 +75,11 @@ def select(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
     return frame[keep].drop(columns=list(values))
 
 
+def tagged(frames: Mapping[str, pd.DataFrame], spec: str, sample: str) -> Bundle:
+    """The frames with a spec and a sample as columns."""
+    return {name: frame.assign(spec=spec, sample=sample) for name, frame in frames.items()}
+
+
 def read_published(path: str | Path) -> pd.DataFrame:
     """A paper's numbers, with the ``decimals`` to which each was printed."""
     numbers = ["value", "std_error", "lower", "upper"]

@@ -3,7 +3,6 @@
 Neither Snakemake nor numba notices an edit to an imported module, so both are told.
 """
 
-import hashlib
 import re
 from functools import cache
 from pathlib import Path
@@ -34,9 +33,3 @@ def dependencies(*files: Path) -> list[Path]:
         found |= new
         pending += new
     return sorted(found)
-
-
-@cache
-def fingerprint(file: Path) -> str:
-    """A hash that changes when the file or anything it imports from the library does."""
-    return hashlib.sha256(b"".join(p.read_bytes() for p in dependencies(file))).hexdigest()[:16]

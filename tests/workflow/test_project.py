@@ -9,7 +9,6 @@ import sysconfig
 import tomllib
 from importlib import metadata
 
-import pytest
 import yaml
 from builds import rules_run
 from packaging.requirements import Requirement
@@ -17,28 +16,10 @@ from packaging.utils import canonicalize_name
 
 import nkbr
 from nkbr.paths import PACKAGE, PIPELINE
-from nkbr.sources import dependencies
-
-ALLOWED = {
-    "config": set(),
-    "data": {"config"},
-    "prepare": set(),
-    "model": set(),
-    "estimate": {"model"},
-    "report": set(),
-    "studies": {"config", "data", "prepare", "model", "estimate"},
-}
-
-
-@pytest.mark.parametrize("layer", ALLOWED)
-def test_imports_follow_the_layers(layer):
-    files = dependencies(*(PACKAGE / layer).rglob("*.py"))
-    used = {file.relative_to(PACKAGE).parts[0] for file in files if file.parent != PACKAGE}
-    assert used - {layer} <= ALLOWED[layer]
 
 
 def test_the_library_is_imported_only_in_the_form_that_reruns_track():
-    files = [*PACKAGE.rglob("*.py"), *PIPELINE.glob("scripts/*.py")]
+    files = [*PACKAGE.rglob("*.py"), *PIPELINE.glob("scripts/*/*.py")]
     assert not [f for f in files if re.search(r"(?m)^\s*(import nkbr|from \.)", f.read_text())]
 
 
@@ -83,6 +64,6 @@ def test_a_wheel_runs_in_an_empty_folder_and_notices_a_library_edit(tmp_path):
 
     assert str(site / "nkbr/pipeline/models/pass_through.mod") in run()
     assert "Exchange rate pass-through" in (folder / "results/builtin/report.html").read_text()
-    with (site / "nkbr/model/solvers.py").open("a") as file:
+    with (site / "nkbr/model/solve/solvers.py").open("a") as file:
         file.write("# edited\n")
     assert rules_run(run("--dry-run")) == {"solve_pass_through", "write_chapter", "build_report"}

@@ -11,7 +11,7 @@ CLOSED = SETTINGS["closed_economy"]
 rule prepare_real_time:
     input:
         vintage=vintage_files(),
-        code=code("prepare_real_time"),
+        code=code("closed_economy/prepare_real_time"),
     output:
         directory(f"{WORK}/closed_economy/releases"),
     log:
@@ -28,14 +28,14 @@ rule prepare_real_time:
         start=CLOSED["design"]["full_from"],
         settings=CLOSED["real_time"],
     script:
-        "../../scripts/prepare_real_time.py"
+        "../../scripts/closed_economy/prepare_real_time.py"
 
 
 rule estimate_real_time:
     input:
         prepared=rules.prepare_real_time.output,
         model=model_file(CLOSED["design"]["specs"]["fiml"]["model"]),
-        code=code("estimate_real_time"),
+        code=code("closed_economy/estimate_real_time"),
     output:
         directory(f"{WORK}/closed_economy/real_time"),
     log:
@@ -51,7 +51,7 @@ rule estimate_real_time:
         starts=CLOSED["real_time"]["starts"],
         seed=SEED,
     script:
-        "../../scripts/estimate_real_time.py"
+        "../../scripts/closed_economy/estimate_real_time.py"
 
 
 PARTS["closed_economy"] = [

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from nkbr.data.locate import resolve_vintage
-from nkbr.paths import PIPELINE, project_file
+from nkbr.paths import PACKAGE, PIPELINE, project_file
 from nkbr.sources import dependencies
 
 try:
@@ -38,6 +38,11 @@ wildcard_constraints:
 def code(script, *more):
     """A script and the library files behind it, as inputs: editing one reruns the rule."""
     return [str(file) for file in dependencies(PIPELINE / "scripts" / f"{script}.py", *more)]
+
+
+def study_code(script, part):
+    """As `code`, for a script that finds a module of the wildcard's study by name."""
+    return lambda wildcards: code(script, PACKAGE / "studies" / wildcards.study / f"{part}.py")
 
 
 def model_file(name):

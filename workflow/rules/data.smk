@@ -39,7 +39,7 @@ if locate.is_stored(VINTAGE):
         rule check_vintage:
             input:
                 manifest=f"{STORE}/{locate.MANIFEST}",
-                code=code("check_vintage"),
+                code=code("data/check_vintage"),
             output:
                 marker=MARKER,
             log:
@@ -54,13 +54,13 @@ if locate.is_stored(VINTAGE):
                 store=STORE,
                 run=THIS_RUN,
             script:
-                "../../scripts/check_vintage.py"
+                "../../scripts/data/check_vintage.py"
 
 elif VINTAGE == locate.BUILTIN:
 
     rule store_builtin:
         input:
-            code=code("store_builtin"),
+            code=code("data/store_builtin"),
         output:
             marker=MARKER,
         log:
@@ -75,7 +75,7 @@ elif VINTAGE == locate.BUILTIN:
             store=STORE,
             run=THIS_RUN,
         script:
-            "../../scripts/store_builtin.py"
+            "../../scripts/data/store_builtin.py"
 
 else:
     try:
@@ -85,7 +85,7 @@ else:
 
     rule probe_providers:
         input:
-            code=code("probe_providers"),
+            code=code("data/probe_providers"),
         output:
             down=temp(f"{WORK}/providers_down.json"),
         log:
@@ -101,7 +101,7 @@ else:
             providers=sorted({s.provider for entry in CATALOGUE.values() for s in entry.sources}),
             run=THIS_RUN,
         script:
-            "../../scripts/probe_providers.py"
+            "../../scripts/data/probe_providers.py"
 
     for series, entry in CATALOGUE.items():
 
@@ -110,7 +110,7 @@ else:
                 f"download_{series}"
             input:
                 down=rules.probe_providers.output.down,
-                code=code("download_series"),
+                code=code("data/download_series"),
             output:
                 outcome=temp(directory(f"{WORK}/downloads/{series}")),
             log:
@@ -127,12 +127,12 @@ else:
                 entry=entry.model_dump_json(),
                 run=THIS_RUN,
             script:
-                "../../scripts/download_series.py"
+                "../../scripts/data/download_series.py"
 
     rule store_download:
         input:
             outcomes=[f"{WORK}/downloads/{series}" for series in CATALOGUE],
-            code=code("store_download"),
+            code=code("data/store_download"),
         output:
             marker=MARKER,
         log:
@@ -147,4 +147,4 @@ else:
             store=STORE,
             run=THIS_RUN,
         script:
-            "../../scripts/store_download.py"
+            "../../scripts/data/store_download.py"

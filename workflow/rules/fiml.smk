@@ -30,7 +30,7 @@ def fiml_parts(study):
 rule prepare_fiml:
     input:
         vintage=vintage_files(),
-        code=code("prepare_fiml"),
+        code=study_code("common/prepare_fiml", "data"),
     output:
         directory(f"{FIML}/prepared"),
     log:
@@ -45,7 +45,7 @@ rule prepare_fiml:
         store=STORE,
         design=fiml_setting("design"),
     script:
-        "../../scripts/prepare_fiml.py"
+        "../../scripts/common/prepare_fiml.py"
 
 
 rule estimate_fiml:
@@ -53,7 +53,7 @@ rule estimate_fiml:
         prepared=rules.prepare_fiml.output,
         models=lambda wildcards: fiml_models(wildcards).values(),
         published=lambda wildcards: published_file(wildcards.study),
-        code=code("estimate_fiml"),
+        code=study_code("common/estimate_fiml", "fit"),
     output:
         directory(f"{FIML}/fit"),
     log:
@@ -70,13 +70,13 @@ rule estimate_fiml:
         models=fiml_models,
         seed=SEED,
     script:
-        "../../scripts/estimate_fiml.py"
+        "../../scripts/common/estimate_fiml.py"
 
 
 rule bootstrap_fiml:
     input:
         results=[*rules.prepare_fiml.output, *rules.estimate_fiml.output],
-        code=code("bootstrap_fiml"),
+        code=study_code("common/bootstrap_fiml", "fit"),
     output:
         directory(f"{FIML}/bootstrap/{{first}}-{{stop}}"),
     log:
@@ -92,7 +92,7 @@ rule bootstrap_fiml:
         models=fiml_models,
         seed=SEED,
     script:
-        "../../scripts/bootstrap_fiml.py"
+        "../../scripts/common/bootstrap_fiml.py"
 
 
 rule summarise_bootstrap:
@@ -102,7 +102,7 @@ rule summarise_bootstrap:
             f"{WORK}/{wildcards.study}/bootstrap/{{first}}-{{stop}}",
             SETTINGS[wildcards.study]["bootstrap"]["replications"],
         ),
-        code=code("summarise_bootstrap"),
+        code=study_code("common/summarise_bootstrap", "fit"),
     output:
         directory(f"{FIML}/bootstrap_summary"),
     log:
@@ -117,4 +117,4 @@ rule summarise_bootstrap:
         specs=bootstrap_specs,
         models=fiml_models,
     script:
-        "../../scripts/summarise_bootstrap.py"
+        "../../scripts/common/summarise_bootstrap.py"

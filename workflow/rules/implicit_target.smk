@@ -18,7 +18,7 @@ def target_groups():
 rule prepare_target:
     input:
         vintage=vintage_files(),
-        code=code("prepare_target"),
+        code=code("implicit_target/prepare_target"),
     output:
         directory(f"{WORK}/implicit_target/prepared"),
     log:
@@ -34,14 +34,14 @@ rule prepare_target:
         design=IMPLICIT["design"],
         x13=SETTINGS["x13_binary"],
     script:
-        "../../scripts/prepare_target.py"
+        "../../scripts/implicit_target/prepare_target.py"
 
 
 rule start_target:
     input:
         prepared=rules.prepare_target.output,
         model=model_file("implicit_target"),
-        code=code("start_target"),
+        code=code("implicit_target/start_target"),
     output:
         directory(f"{WORK}/implicit_target/starts/{{cases,[\\w.]+}}"),
     log:
@@ -58,7 +58,7 @@ rule start_target:
         search=IMPLICIT["search"],
         seed=SEED,
     script:
-        "../../scripts/start_target.py"
+        "../../scripts/implicit_target/start_target.py"
 
 
 rule sample_target:
@@ -66,7 +66,7 @@ rule sample_target:
         prepared=rules.prepare_target.output,
         start=rules.start_target.output[0],
         model=model_file("implicit_target"),
-        code=code("sample_target"),
+        code=code("implicit_target/sample_target"),
     output:
         directory(f"{WORK}/implicit_target/chains/{{cases,[\\w.]+}}/{{chain,\\d+}}"),
     log:
@@ -83,7 +83,7 @@ rule sample_target:
         sampler=IMPLICIT["sampler"],
         seed=SEED,
     script:
-        "../../scripts/sample_target.py"
+        "../../scripts/implicit_target/sample_target.py"
 
 
 rule summarise_target:
@@ -95,7 +95,7 @@ rule summarise_target:
             chain=range(IMPLICIT["sampler"]["chains"]),
         ),
         model=model_file("implicit_target"),
-        code=code("summarise_target"),
+        code=code("implicit_target/summarise_target"),
     output:
         directory(f"{WORK}/implicit_target/summary"),
     log:
@@ -110,7 +110,7 @@ rule summarise_target:
         specs=IMPLICIT["design"]["specs"],
         target_sd=IMPLICIT["target_sd"],
     script:
-        "../../scripts/summarise_target.py"
+        "../../scripts/implicit_target/summarise_target.py"
 
 
 PARTS["implicit_target"] = [

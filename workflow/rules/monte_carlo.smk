@@ -4,7 +4,7 @@
 rule prepare_history:
     input:
         vintage=vintage_files(),
-        code=code("prepare_history"),
+        code=code("monte_carlo/prepare_history"),
     output:
         directory(f"{WORK}/monte_carlo/history"),
     log:
@@ -18,13 +18,13 @@ rule prepare_history:
     params:
         store=STORE,
     script:
-        "../../scripts/prepare_history.py"
+        "../../scripts/monte_carlo/prepare_history.py"
 
 
 rule draw_monte_carlo:
     input:
         model=model_file("monte_carlo"),
-        code=code("draw_monte_carlo"),
+        code=code("monte_carlo/draw_monte_carlo"),
     output:
         directory(f"{WORK}/monte_carlo/draws/{{first}}-{{stop}}"),
     log:
@@ -38,14 +38,14 @@ rule draw_monte_carlo:
         design=SETTINGS["monte_carlo"]["design"],
         seed=SEED,
     script:
-        "../../scripts/draw_monte_carlo.py"
+        "../../scripts/monte_carlo/draw_monte_carlo.py"
 
 
 rule summarise_monte_carlo:
     input:
         model=model_file("monte_carlo"),
         chunks=chunks(rules.draw_monte_carlo.output[0], SETTINGS["monte_carlo"]["replications"]),
-        code=code("summarise_monte_carlo"),
+        code=code("monte_carlo/summarise_monte_carlo"),
     output:
         directory(f"{WORK}/monte_carlo/summary"),
     log:
@@ -59,7 +59,7 @@ rule summarise_monte_carlo:
     params:
         design=SETTINGS["monte_carlo"]["design"],
     script:
-        "../../scripts/summarise_monte_carlo.py"
+        "../../scripts/monte_carlo/summarise_monte_carlo.py"
 
 
 PARTS["monte_carlo"] = [*rules.summarise_monte_carlo.output, *rules.prepare_history.output]

@@ -4,7 +4,7 @@
 rule prepare_pass_through:
     input:
         vintage=vintage_files(),
-        code=code("prepare_pass_through"),
+        code=code("pass_through/prepare_pass_through"),
     output:
         directory(f"{WORK}/pass_through/prepared"),
     log:
@@ -19,14 +19,14 @@ rule prepare_pass_through:
         store=STORE,
         study=SETTINGS["pass_through"],
     script:
-        "../../scripts/prepare_pass_through.py"
+        "../../scripts/pass_through/prepare_pass_through.py"
 
 
 rule solve_pass_through:
     input:
         model=model_file("pass_through"),
         prepared=rules.prepare_pass_through.output,
-        code=code("solve_pass_through"),
+        code=code("pass_through/solve_pass_through"),
     output:
         directory(f"{WORK}/pass_through/solved"),
     log:
@@ -40,7 +40,7 @@ rule solve_pass_through:
     params:
         specs=SETTINGS["pass_through"]["specs"],
     script:
-        "../../scripts/solve_pass_through.py"
+        "../../scripts/pass_through/solve_pass_through.py"
 
 
 PARTS["pass_through"] = [*rules.prepare_pass_through.output, *rules.solve_pass_through.output]

@@ -6,7 +6,7 @@ PHILLIPS = SETTINGS["phillips_curve"]
 rule prepare_phillips_curve:
     input:
         vintage=vintage_files(),
-        code=code("prepare_phillips_curve"),
+        code=code("phillips_curve/prepare_phillips_curve"),
     output:
         directory(f"{WORK}/phillips_curve/prepared"),
     log:
@@ -22,14 +22,14 @@ rule prepare_phillips_curve:
         design=PHILLIPS["design"],
         x13=SETTINGS["x13_binary"],
     script:
-        "../../scripts/prepare_phillips_curve.py"
+        "../../scripts/phillips_curve/prepare_phillips_curve.py"
 
 
 rule estimate_phillips_curve:
     input:
         prepared=rules.prepare_phillips_curve.output,
         model=model_file("phillips_curve"),
-        code=code("estimate_phillips_curve"),
+        code=code("phillips_curve/estimate_phillips_curve"),
     output:
         directory(f"{WORK}/phillips_curve/fit"),
     log:
@@ -43,13 +43,14 @@ rule estimate_phillips_curve:
     params:
         design=PHILLIPS["design"],
     script:
-        "../../scripts/estimate_phillips_curve.py"
+        "../../scripts/phillips_curve/estimate_phillips_curve.py"
 
 
 rule simulate_phillips_size:
     input:
         results=[*rules.prepare_phillips_curve.output, *rules.estimate_phillips_curve.output],
-        code=code("simulate_phillips_size"),
+        model=model_file("phillips_curve"),
+        code=code("phillips_curve/simulate_phillips_size"),
     output:
         directory(f"{WORK}/phillips_curve/size/{{first}}-{{stop}}"),
     log:
@@ -64,7 +65,7 @@ rule simulate_phillips_size:
         families=PHILLIPS["size"]["families"],
         seed=SEED,
     script:
-        "../../scripts/simulate_phillips_size.py"
+        "../../scripts/phillips_curve/simulate_phillips_size.py"
 
 
 rule summarise_phillips_size:
@@ -73,7 +74,7 @@ rule summarise_phillips_size:
         chunks=chunks(
             f"{WORK}/phillips_curve/size/{{first}}-{{stop}}", PHILLIPS["size"]["replications"]
         ),
-        code=code("summarise_phillips_size"),
+        code=code("phillips_curve/summarise_phillips_size"),
     output:
         directory(f"{WORK}/phillips_curve/size_summary"),
     log:
@@ -85,7 +86,7 @@ rule summarise_phillips_size:
         mem_mb=400,
         runtime=5,
     script:
-        "../../scripts/summarise_phillips_size.py"
+        "../../scripts/phillips_curve/summarise_phillips_size.py"
 
 
 PARTS["phillips_curve"] = [

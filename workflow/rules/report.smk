@@ -1,7 +1,5 @@
 # One chapter per study, then the report and the files beside it.
 
-from nkbr.paths import PACKAGE
-
 
 def wanted(wildcards):
     """Asking for studies by name builds those alone; the report keeps other chapters built before."""
@@ -14,9 +12,7 @@ rule write_chapter:
     input:
         parts=lambda wildcards: PARTS[wildcards.study],
         published=lambda wildcards: published_file(wildcards.study),
-        code=lambda wildcards: code(
-            "write_chapter", PACKAGE / "report" / "chapters" / f"{wildcards.study}.py"
-        ),
+        code=study_code("report/write_chapter", "chapter"),
     output:
         directory(f"{WORK}/{{study,[a-z0-9_]+}}/chapter"),
     log:
@@ -30,14 +26,14 @@ rule write_chapter:
     params:
         effort=SETTINGS["effort"],
     script:
-        "../../scripts/write_chapter.py"
+        "../../scripts/report/write_chapter.py"
 
 
 rule build_report:
     input:
         chapters=lambda wildcards: [f"{WORK}/{study}/chapter" for study in wanted(wildcards)],
         vintage=vintage_files(),
-        code=code("build_report"),
+        code=code("report/build_report"),
         templates=sorted(map(str, (PACKAGE / "report" / "templates").iterdir())),
     output:
         page=report(f"{RESULTS}/report.html", category="Report"),
@@ -61,7 +57,7 @@ rule build_report:
         wanted=wanted,
         results=RESULTS,
     script:
-        "../../scripts/build_report.py"
+        "../../scripts/report/build_report.py"
 
 
 for study in SETTINGS["studies"]:

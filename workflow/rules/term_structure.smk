@@ -7,7 +7,7 @@ TERM_BOOTSTRAPPED = {name: TERM["design"]["specs"][name] for name in TERM["boots
 rule prepare_term_structure:
     input:
         vintage=vintage_files(),
-        code=code("prepare_term_structure"),
+        code=code("term_structure/prepare_term_structure"),
     output:
         directory(f"{WORK}/term_structure/prepared"),
     log:
@@ -23,14 +23,14 @@ rule prepare_term_structure:
         design=TERM["design"],
         x13=SETTINGS["x13_binary"],
     script:
-        "../../scripts/prepare_term_structure.py"
+        "../../scripts/term_structure/prepare_term_structure.py"
 
 
 rule check_term_structure:
     input:
         model=model_file("term_structure"),
         published=published_file("term_structure"),
-        code=code("check_term_structure"),
+        code=code("term_structure/check_term_structure"),
     output:
         directory(f"{WORK}/term_structure/checks"),
     log:
@@ -45,14 +45,14 @@ rule check_term_structure:
         islands=TERM["islands"],
         seed=SEED,
     script:
-        "../../scripts/check_term_structure.py"
+        "../../scripts/term_structure/check_term_structure.py"
 
 
 rule estimate_term_structure:
     input:
         prepared=rules.prepare_term_structure.output,
         model=model_file("term_structure"),
-        code=code("estimate_term_structure"),
+        code=code("term_structure/estimate_term_structure"),
     output:
         directory(f"{WORK}/term_structure/fit"),
     log:
@@ -67,14 +67,14 @@ rule estimate_term_structure:
         islands=TERM["islands"],
         seed=SEED,
     script:
-        "../../scripts/estimate_term_structure.py"
+        "../../scripts/term_structure/estimate_term_structure.py"
 
 
 rule bootstrap_term_structure:
     input:
         results=[*rules.prepare_term_structure.output, *rules.estimate_term_structure.output],
         model=model_file("term_structure"),
-        code=code("bootstrap_term_structure"),
+        code=code("term_structure/bootstrap_term_structure"),
     output:
         directory(f"{WORK}/term_structure/bootstrap/{{first}}-{{stop}}"),
     log:
@@ -89,7 +89,7 @@ rule bootstrap_term_structure:
         islands=TERM["bootstrap"]["islands"],
         seed=SEED,
     script:
-        "../../scripts/bootstrap_term_structure.py"
+        "../../scripts/term_structure/bootstrap_term_structure.py"
 
 
 rule summarise_term_structure:
@@ -100,7 +100,7 @@ rule summarise_term_structure:
             TERM["bootstrap"]["replications"],
         ),
         model=model_file("term_structure"),
-        code=code("summarise_term_structure"),
+        code=code("term_structure/summarise_term_structure"),
     output:
         directory(f"{WORK}/term_structure/bootstrap_summary"),
     log:
@@ -114,7 +114,7 @@ rule summarise_term_structure:
     params:
         specs=TERM_BOOTSTRAPPED,
     script:
-        "../../scripts/summarise_term_structure.py"
+        "../../scripts/term_structure/summarise_term_structure.py"
 
 
 PARTS["term_structure"] = [

@@ -73,20 +73,20 @@ def _data_path(data: str) -> Path:
 
 def _estimate(options: argparse.Namespace) -> None:
     from nkbr.model.model import load_model
-    from nkbr.report import own_model as report
-    from nkbr.studies import own_data, own_model, own_setup
+    from nkbr.own import fit, page, setup
+    from nkbr.own.data import observations
 
     model = load_model(options.model, "estimation")
     observed = model.description.observed
     if not observed:
         raise EstimationError(f"{model.file} names no observed variable. Add 'varobs ...;'.")
-    method = options.method or ("bayes" if own_setup.has_priors(model) else "ml")
+    method = options.method or ("bayes" if setup.has_priors(model) else "ml")
     if method == "bayes" and options.bootstrap:
         raise EstimationError("--bootstrap is for maximum likelihood. Add --method ml, or drop it.")
-    data = own_data.observations(
+    data = observations(
         _data_path(options.data), observed, dict(options.series), options.sample, options.quarterly
     )
-    likelihood, data, notes = own_setup.set_up(model, data, options.demean, options.solver == "qz")
+    likelihood, data, notes = setup.set_up(model, data, options.demean, options.solver == "qz")
     profile = options.profile
     if profile is None and not (profile := len(likelihood.box.names) <= MOST_PROFILED):
         notes += ["Intervals are asymptotic; --profile gives slower, better ones."] * (
@@ -95,7 +95,7 @@ def _estimate(options: argparse.Namespace) -> None:
     for note in notes:
         _say(note)
     options.out.mkdir(parents=True, exist_ok=True)
-    settings = own_model.Options(
+    settings = fit.Options(
         method,
         options.starts,
         profile,
@@ -105,10 +105,10 @@ def _estimate(options: argparse.Namespace) -> None:
         options.seed,
         _say,
     )
-    results = own_model.estimate(likelihood, settings)
+    results = fit.estimate(likelihood, settings)
     warnings = list(results["notices"]["text"]) if "notices" in results else []
-    report.write(results, data, Path(model.file).stem, notes + warnings, options.out)
-    table = report.estimates_table(results).drop(columns="meaning", errors="ignore")
+    page.write(results, data, Path(model.file).stem, notes + warnings, options.out)
+    table = page.estimates_table(results).drop(columns="meaning", errors="ignore")
     print(table.to_string(index=False, float_format="{:.5g}".format))
     for warning in warnings:
         _say(warning)

@@ -1,17 +1,28 @@
 """Building blocks of the schemas, and the reading of YAML into them."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import yaml
-from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
 
 from nkbr.errors import ConfigError
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
 Period = Annotated[str, StringConstraints(pattern=r"^\d{4}(Q[1-4]|-(0[1-9]|1[0-2]))$")]
+Quarter = Annotated[str, StringConstraints(pattern=r"^\d{4}Q[1-4]$")]
+Month = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+Sample = Literal["paper", "full"]
+VINTAGE_NAME = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 
 
 class Section(BaseModel):
@@ -41,11 +52,22 @@ class Span(Section):
         return self
 
 
+def _dated_in(unit: str, example: str) -> AfterValidator:
+    def check(span: Span) -> Span:
+        if ("Q" in span.start) != ("Q" in example):
+            raise ValueError(f"write this sample in {unit}, such as {example}")
+        return span
+
+    return AfterValidator(check)
+
+
+Quarters = Annotated[Span, _dated_in("quarters", "1999Q3")]
+Months = Annotated[Span, _dated_in("months", "2002-03")]
 S = TypeVar("S", bound=BaseModel)
 
 
-def reject_unknown(given: Mapping[Any, Any], known: list[str]) -> None:
-    """Raise ValueError for the first key that is not known, with the nearest one that is."""
+def reject_unknown(given: Iterable[Any], known: Collection[str]) -> None:
+    """Raise ValueError for the first name that is not known, with the nearest one that is."""
     for key in given:
         if key not in known:
             near = difflib.get_close_matches(str(key), known, n=1)

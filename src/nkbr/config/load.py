@@ -7,12 +7,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, NonNegativeInt, PositiveInt, StringConstraints
 
-from nkbr.config.base import Section, read_yaml, reject_unknown, validate
+from nkbr.config.base import VINTAGE_NAME, Section, read_yaml, reject_unknown, validate
 from nkbr.errors import ConfigError
 from nkbr.paths import PIPELINE
 
 EFFORTS = {"smoke", "default", "paper"}
-VINTAGE_NAME = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 
 
 class Settings(Section):
@@ -53,7 +52,7 @@ def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The validated settings as plain data, with one more key per study.
 
     In a study's file, ``{smoke: a, default: b, paper: c}`` stands for the value at the chosen
-    effort. The schema of study NAME is ``nkbr.config.NAME.Study``.
+    effort. The schema of study NAME is ``nkbr.studies.NAME.settings.Study``.
     """
     known = sorted(path.stem for path in (PIPELINE / "config" / "studies").glob("*.yaml"))
     given = overlay(_read("config/config.yaml"), overrides)
@@ -61,14 +60,14 @@ def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     try:
         reject_unknown(given, [*Settings.model_fields, *known])
         settings = validate(Settings, {k: v for k, v in given.items() if k not in known}, where)
-        reject_unknown(dict.fromkeys(settings.studies), known)
+        reject_unknown(settings.studies, known)
     except ValueError as error:
         raise ConfigError(f"{where}: {error}") from None
     config = settings.model_dump()
     for study in known:
         file = f"config/studies/{study}.yaml"
         content = overlay({study: _read(file)}, {study: given.get(study, {})})[study]
-        schema = importlib.import_module(f"nkbr.config.{study}").Study
+        schema = importlib.import_module(f"nkbr.studies.{study}.settings").Study
         checked = validate(schema, _at_effort(content, settings.effort), f"{file} or --config")
         config[study] = checked.model_dump()
     return config

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-from nkbr.config.load import VINTAGE_NAME
+from nkbr.config.base import VINTAGE_NAME
 from nkbr.config.series import Series, load_catalogue
 from nkbr.data.builtin import open_named
 from nkbr.data.checks import checked

@@ -8,13 +8,15 @@ import numpy as np
 
 from nkbr.arrays import Floats
 from nkbr.errors import ModelError
-from nkbr.model import cache, calibration, solvers, tape
-from nkbr.model.auxiliary import first_order_form
-from nkbr.model.blocks import unknown
-from nkbr.model.compiled import Program, first_order, jacobian, shock_factor, steady_state
-from nkbr.model.description import Description, pair_name, stderr_name
-from nkbr.model.reader import read_model
-from nkbr.model.solution import Solution
+from nkbr.model.derive import cache, tape
+from nkbr.model.derive.auxiliary import first_order_form
+from nkbr.model.language import calibration
+from nkbr.model.language.blocks import unknown
+from nkbr.model.language.description import Description, pair_name, stderr_name
+from nkbr.model.language.reader import read_model
+from nkbr.model.solve import solvers
+from nkbr.model.solve.compiled import Program, first_order, jacobian, shock_factor, steady_state
+from nkbr.model.solve.solution import Solution
 
 Values = Mapping[str, float]
 
@@ -52,7 +54,7 @@ class Model:
         return np.array([given.get(name, 0.0) for name in self.values + self.system.variables])
 
     def tapes(self, order: int) -> dict[str, Floats]:
-        """The derivatives of the first or second order; see `nkbr.model.derivatives`."""
+        """The derivatives of the first or second order; see `nkbr.model.derive.derivatives`."""
         return cache.tapes(self.description, self.system, self.values, order)
 
     @property

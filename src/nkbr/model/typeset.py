@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
-from nkbr.model.description import Description
-from nkbr.model.expressions import COMPARISONS, Node
+from nkbr.model.language.description import Description
+from nkbr.model.language.expressions import COMPARISONS, Node
 
 _GREEK = """alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi
     chi psi omega Gamma Delta Theta Lambda Pi Sigma Phi Psi Omega"""

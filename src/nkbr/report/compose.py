@@ -1,8 +1,8 @@
 """Write one study's chapter into a folder: its blocks, tables, figures and verdicts."""
 
-import importlib
 import json
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import pandas as pd
@@ -67,14 +67,14 @@ def _closing_tables(chapter: Chapter, results: Bundle, replication: pd.DataFrame
 
 
 def compose(
-    study: str, results: Bundle, published: pd.DataFrame, effort: str, folder: Path
+    module: ModuleType, results: Bundle, published: pd.DataFrame, effort: str, folder: Path
 ) -> None:
-    """Run ``nkbr.report.chapters.STUDY.write(chapter, results)`` and store what it made.
+    """Run ``write(chapter, results)`` of a study's ``chapter`` module, and store what it made.
 
     The module also gives TITLE, QUESTION, PAPER (a citation) and EXHIBITS, the titles of all
     the paper's tables and figures by their numbers. ``results["published"]`` is the paper's.
     """
-    module = importlib.import_module(f"nkbr.report.chapters.{study}")
+    study = module.__name__.split(".")[-2]
     chapter = Chapter(study, folder, SMOKE if effort == "smoke" else "")
     module.write(chapter, {**results, "published": published})
     replication = verdicts.replication(results, published, chapter.explanations)

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 import pandas as pd
 
 from nkbr.report.text import interval, number
-from nkbr.results import ESTIMATE_COLUMNS, Bundle
+from nkbr.results import ESTIMATE_COLUMNS, Bundle, select
 
 
 class Estimates:
     """The estimates of one spec on one sample. It is false if that was not run."""
 
     def __init__(self, results: Bundle, spec: str, sample: str) -> None:
-        self.spec, self.sample = spec, sample
+        self.results, self.spec, self.sample = results, spec, sample
         every = results.get("estimates", pd.DataFrame(columns=ESTIMATE_COLUMNS))
         self.rows = every[(every["spec"] == spec) & (every["sample"] == sample)].set_index(
             "quantity"
@@ -39,6 +39,14 @@ class Estimates:
         """What a reader must know about the number."""
         return str(self.rows["flag"].fillna("").get(quantity, ""))
 
+    def frame(self, name: str) -> pd.DataFrame:
+        """This spec's and sample's rows of another frame."""
+        return select(self.results[name], spec=self.spec, sample=self.sample)
+
+    def starred(self, quantity: str) -> str:
+        """The value, with a star if it is on a bound."""
+        return number(self[quantity]) + "*" * ("bound" in self.flag(quantity))
+
     def interval(self, quantity: str) -> str:
         """The interval in words."""
         return interval(self.get(quantity, "lower"), self.get(quantity, "upper"))
@@ -61,3 +69,13 @@ def each(results: Bundle, specs: Iterable[str] | None = None) -> list[Estimates]
         return []
     pairs = results["estimates"][["spec", "sample"]].drop_duplicates().itertuples(index=False)
     return [Estimates(results, *pair) for pair in pairs if specs is None or pair.spec in specs]
+
+
+def printed(results: Bundle, spec: str, sample: str) -> Estimates:
+    """The paper's own numbers for a spec and sample."""
+    return Estimates({"estimates": results["published"]}, spec, sample)
+
+
+def meanings(results: Bundle) -> dict[str, str]:
+    """What each name in the model file stands for."""
+    return dict(results["glossary"][["name", "meaning"]].to_numpy())

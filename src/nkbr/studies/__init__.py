@@ -1,1 +1,1 @@
-"""Each study joins data, a model and an estimator."""
+"""One package per study, each with ``settings``, ``data``, ``fit`` and ``chapter``."""

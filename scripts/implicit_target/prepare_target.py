@@ -1,0 +1,12 @@
+"""Build the monthly data of the implicit-target study."""
+
+from nkbr.data.vintage import Vintage
+from nkbr.job import running
+from nkbr.results import save
+from nkbr.studies.implicit_target.data import prepare
+from nkbr.studies.implicit_target.settings import Design
+
+with running(snakemake):
+    params = snakemake.params
+    vintage, design = Vintage.open(params.store), Design(**params.design)
+    save(prepare(vintage, design, params.x13), snakemake.output[0])

@@ -1,0 +1,1 @@
+"""Instrumental variables for one linear equation."""

@@ -1,0 +1,1 @@
+"""A solved model's likelihoods: from moments, by the Kalman filter, and by particles."""

@@ -1,0 +1,202 @@
+"""Random-walk Metropolis that adapts during burn-in, with optional delayed acceptance.
+
+    chains = [
+        sample(posterior, mode, generator(seed, "chain", i), burn=2000, keep=5000)
+        for i in range(4)
+    ]
+    draws = np.array([chain.draws for chain in chains])  # for nkbr.estimate.sampling.convergence
+
+With ``exact``, the posterior's own likelihood only screens the proposals, and a second stage
+corrects for the difference (Christen and Fox, 2005). The chain then follows the priors times
+``exact``, which may be an unbiased estimate such as a particle filter's.
+"""
+
+import inspect
+import json
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from nkbr.arrays import Floats, Ints, generator
+from nkbr.errors import EstimationError
+from nkbr.estimate.sampling.checkpoint import Checkpoint
+from nkbr.estimate.sampling.posterior import Mode, Posterior
+from nkbr.kernels.cache import fingerprint
+
+ACCEPTANCE = 0.3  # of the random walk, which the burn-in aims at
+BLOCK = 50  # draws between adaptations
+DISPERSION = 2.0  # of the starting points, in the approximation's standard deviations
+
+
+class Exact(Protocol):
+    """A costly likelihood of the same parameters, known exactly or up to unbiased noise."""
+
+    problem: Any  # everything that the estimates depend on
+
+    def estimate(self, theta: Floats, rng: np.random.Generator) -> float:
+        """The log of an unbiased estimate of the likelihood."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The draws after burn-in, one per row, with the log-likelihood that the chain held."""
+
+    draws: Floats
+    loglik: Floats
+    acceptance: float  # of the random walk's proposals
+    moved: float  # the share of draws that differ from the one before; lower with a second stage
+    streams: Ints | None = None  # ``generator(stream)`` repeats a draw's exact likelihood
+
+
+@dataclass
+class _State:
+    free: Floats
+    value: float  # the screening log density of the free coordinates
+    correction: float  # the exact log-likelihood less the screening one
+    stream: int  # the seed behind the correction
+    root: Floats  # of the proposal's covariance, before scaling
+    log_scale: float
+    path: Floats  # each draw's free coordinates, value, correction and stream
+    done: int = 0
+    accepted: int = 0  # since the burn-in ended
+
+
+class _Walk:
+    def __init__(
+        self, posterior: Posterior, rng: np.random.Generator, exact: Exact | None, steps: int
+    ) -> None:
+        self.posterior, self.rng, self.exact, self.steps = posterior, rng, exact, steps
+
+    def correction(self, free: Floats, value: float) -> tuple[float, int]:
+        if self.exact is None:
+            return 0.0, 0
+        theta, screening = self.likelihood(free, value)
+        stream = int(self.rng.integers(2**53))  # which a float holds exactly
+        return self.exact.estimate(theta, generator(stream)) - screening, stream
+
+    def likelihood(self, free: Floats, value: float) -> tuple[Floats, float]:
+        theta, log_jacobian = self.posterior.from_free(free)
+        return theta, value - log_jacobian - self.posterior.log_prior(theta)
+
+    def begin(self, mode: Mode, draws: int) -> _State:
+        root, n = np.linalg.cholesky(mode.covariance).astype(float), len(mode.centre)
+        # A particle filter is too noisy far from the mode for a chain to find its way back.
+        reach = DISPERSION if self.exact is None else 1.0
+        for attempt in range(200):
+            free = mode.centre + reach * 0.95**attempt * root @ self.rng.standard_normal(n)
+            value = self.posterior.free_value(free)
+            if value > -math.inf and (second := self.correction(free, value))[0] > -math.inf:
+                path = np.zeros((draws, n + 3))
+                return _State(free, value, *second, root, math.log(2.1 / math.sqrt(n)), path)
+        raise EstimationError(
+            "No chain can start: the likelihood is zero all around the mode. Narrow the priors to"
+            " where the model has one stable solution."
+        )
+
+    def advance(self, state: _State, count: int) -> int:
+        """Make ``count`` draws, and return how many of the walk's proposals were accepted."""
+        shape, accepted = (count, self.steps), 0
+        moves = self.rng.standard_normal((*shape, len(state.free))) @ state.root.T
+        moves *= math.exp(state.log_scale)
+        slack = self.rng.standard_exponential((count, self.steps + 1))  # minus log uniforms
+        for draw in range(count):
+            free, value = state.free, state.value
+            for step in range(self.steps):
+                proposal = free + moves[draw, step]
+                reached = self.posterior.free_value(proposal)
+                if reached > value - slack[draw, step]:
+                    free, value, accepted = proposal, reached, accepted + 1
+            if free is not state.free:
+                correction, stream = self.correction(free, value)
+                if correction > state.correction - slack[draw, -1]:
+                    state.free, state.value = free, value
+                    state.correction, state.stream = correction, stream
+            row = state.path[state.done]
+            row[:-3], row[-3:] = state.free, (state.value, state.correction, state.stream)
+            state.done += 1
+        return accepted
+
+
+def _adapt(state: _State, mode: Mode, acceptance: float) -> None:
+    """Steer the scale toward ACCEPTANCE, and the shape toward that of the later draws."""
+    state.log_scale += 3 * (acceptance - ACCEPTANCE) / math.sqrt(state.done / BLOCK + 3)
+    recent = state.path[state.done // 3 : state.done, :-3]
+    moves, n = np.count_nonzero(np.diff(recent[:, 0])), recent.shape[1]
+    if moves > n:
+        weight = moves / (moves + 3 * n * n)  # a random walk needs about n moves per new point
+        seen = np.cov(recent.T).reshape(n, n)
+        state.root = np.linalg.cholesky(weight * seen + (1 - weight) * mode.covariance)
+
+
+def _code(*objects: Any) -> list[str]:
+    return [fingerprint(Path(inspect.getfile(type(one))).resolve()) for one in objects]
+
+
+def sample(
+    posterior: Posterior,
+    mode: Mode,
+    rng: np.random.Generator,
+    burn: int,
+    keep: int,
+    exact: Exact | None = None,
+    steps: int = 1,
+    checkpoint: Path | None = None,
+    progress: Callable[[str], None] | None = None,
+    seconds: float = 20.0,
+    tidy: bool = True,
+) -> Chain:
+    """One chain, from a random point around the mode.
+
+    Each draw takes ``steps`` steps of the walk before its second stage, if any. Every so many
+    ``seconds`` the chain reports its ``progress`` and saves itself in ``checkpoint``, from which
+    the same call resumes with the same draws. A checkpoint is ignored if the data, the model,
+    the priors, a setting, the seed or the code has changed. It is removed at the end if ``tidy``;
+    otherwise it then holds the whole chain, for a job that runs several.
+    """
+    if burn < 0 or keep < 2 or steps < 1:
+        raise EstimationError("A chain must keep at least 2 draws, of at least 1 step each.")
+    walk, total, store = _Walk(posterior, rng, exact, steps), burn + keep, None
+    if checkpoint:
+        parts: list[Any] = [posterior.likelihood, *([exact] if exact else [])]
+        inputs = [[part.problem for part in parts], posterior.box, mode, burn, keep, steps]
+        store = Checkpoint(checkpoint, inputs, rng.bit_generator.state, _code(walk, *parts))
+    if store and (saved := store.load()):
+        rng.bit_generator.state = json.loads(saved.pop("rng"))
+        state = _State(**saved)
+        if progress:
+            progress(f"resuming at draw {state.done:,} of {total:,}")
+    else:
+        state = walk.begin(mode, total)
+    last = time.monotonic()
+    while state.done < total:
+        burning = state.done < burn
+        count = min(BLOCK, (burn if burning else total) - state.done)
+        accepted = walk.advance(state, count)
+        if burning:
+            _adapt(state, mode, accepted / (count * steps))
+        else:
+            state.accepted += accepted
+        if time.monotonic() - last >= seconds or (state.done == total and not tidy):
+            last = time.monotonic()
+            if store:
+                store.save({**vars(state), "rng": json.dumps(rng.bit_generator.state)})
+            if progress:
+                progress(f"draw {state.done:,} of {total:,}" + " (burn-in)" * burning)
+    if store and tidy:
+        store.discard()
+    kept = state.path[burn:]
+    new = np.r_[True, np.diff(kept[:, :-3], axis=0).any(axis=1)]
+    thetas, screening = zip(*(walk.likelihood(row[:-3], row[-3]) for row in kept[new]), strict=True)
+    at = np.cumsum(new) - 1
+    return Chain(
+        np.array(thetas)[at],
+        np.array(screening)[at] + kept[:, -2],
+        acceptance=state.accepted / (keep * steps),
+        moved=float(new[1:].mean()),
+        streams=kept[:, -1].astype(np.int64) if exact else None,
+    )

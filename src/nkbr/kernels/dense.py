@@ -1,0 +1,241 @@
+"""Linear algebra on small matrices, where calling BLAS costs more than the arithmetic."""
+
+import math
+
+import numpy as np
+
+from nkbr.arrays import Floats, Ints
+from nkbr.kernels.jit import kernel
+from nkbr.kernels.lanes import (
+    WIDTH,
+    highest,
+    item,
+    larger,
+    load,
+    padded,
+    plus_times,
+    store,
+    times,
+    zeros,
+)
+
+
+@kernel
+def _multiply(out: Floats, a: Floats, b: Floats, scale: float, add: bool | np.bool_) -> None:
+    (rows, inner), width = a.shape, b.shape[1]
+    for j in range(0, width, WIDTH):
+        left = width - j
+        kept = left if add else 0
+        # Four rows at a time keep the processor busy. The last one repeats to make up the four.
+        for i0 in range(0, rows, 4):
+            i1, i2, i3 = min(i0 + 1, rows - 1), min(i0 + 2, rows - 1), min(i0 + 3, rows - 1)
+            s0 = s1 = s2 = s3 = zeros()
+            for k in range(inner):
+                row = load(b, k * width + j, left)
+                s0 = plus_times(s0, item(a, i0 * inner + k), row)
+                s1 = plus_times(s1, item(a, i1 * inner + k), row)
+                s2 = plus_times(s2, item(a, i2 * inner + k), row)
+                s3 = plus_times(s3, item(a, i3 * inner + k), row)
+            s0 = plus_times(load(out, i0 * width + j, kept), scale, s0)
+            s1 = plus_times(load(out, i1 * width + j, kept), scale, s1)
+            s2 = plus_times(load(out, i2 * width + j, kept), scale, s2)
+            s3 = plus_times(load(out, i3 * width + j, kept), scale, s3)
+            store(out, i0 * width + j, left, s0)
+            store(out, i1 * width + j, left, s1)
+            store(out, i2 * width + j, left, s2)
+            store(out, i3 * width + j, left, s3)
+
+
+@kernel
+def add_product(out: Floats, a: Floats, b: Floats, scale: float) -> None:
+    """``out += scale * a @ b``, where ``out`` is neither factor."""
+    _multiply(out, a, b, scale, np.bool_(True))  # a literal would compile a second version
+
+
+@kernel
+def set_product(out: Floats, a: Floats, b: Floats, scale: float) -> None:
+    """``out[:] = scale * a @ b``, where ``out`` is neither factor."""
+    _multiply(out, a, b, scale, np.bool_(False))
+
+
+@kernel
+def product(a: Floats, b: Floats) -> Floats:
+    """``a @ b``."""
+    out = np.empty((a.shape[0], b.shape[1]))
+    set_product(out, a, b, 1.0)
+    return out
+
+
+@kernel
+def product_transposed(a: Floats, b: Floats) -> Floats:
+    """``a @ b.T``."""
+    return product(a, transposed(b))
+
+
+@kernel
+def copy(out: Floats, a: Floats) -> None:
+    """``out[:] = a``."""
+    for at in range(0, a.size, WIDTH):
+        store(out, at, a.size - at, load(a, at, a.size - at))
+
+
+@kernel
+def take(a: Floats, rows: Ints, columns: Ints) -> Floats:
+    """``a[rows][:, columns]``."""
+    out = np.empty((len(rows), len(columns)))
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            out[i, j] = a[rows[i], columns[j]]
+    return out
+
+
+@kernel
+def add_at(out: Floats, rows: Ints, columns: Ints, a: Floats) -> None:
+    """``out[rows][:, columns] += a``."""
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            out[rows[i], columns[j]] += a[i, j]
+
+
+@kernel
+def transposed(a: Floats) -> Floats:
+    """A copy of ``a.T``."""
+    out = np.empty((a.shape[1], a.shape[0]))
+    for i in range(a.shape[0]):
+        for j in range(a.shape[1]):
+            out[j, i] = a[i, j]
+    return out
+
+
+@kernel
+def columns(a: Floats, first: int | np.int64, count: int | np.int64) -> Floats:
+    """A copy of ``count`` adjacent columns."""
+    out = np.empty((len(a), count))
+    for i in range(len(a)):
+        for j in range(count):
+            out[i, j] = a[i, first + j]
+    return out
+
+
+@kernel
+def identity(n: int) -> Floats:
+    """The identity matrix."""
+    out = np.zeros((n, n))
+    for i in range(n):
+        out[i, i] = 1.0
+    return out
+
+
+@kernel
+def largest(a: Floats) -> float:
+    """The largest absolute entry; infinity if any is not a number."""
+    most = zeros()
+    for at in range(0, a.size, WIDTH):
+        most = larger(most, load(a, at, a.size - at))
+    result = highest(most)
+    return math.inf if math.isnan(result) else result
+
+
+@kernel
+def solve(a: Floats, b: Floats) -> float:
+    """Overwrite ``b`` with ``inv(a) @ b``. Returns ``|det a|``: 0 if singular."""
+    # Gauss-Jordan elimination on a copy of [a b], whose rows fill whole cache lines.
+    (n, m), determinant = b.shape, 1.0
+    width = padded(n + m)
+    work = np.empty(n * width + 2 * WIDTH)
+    first = -(np.int64(work.ctypes.data) // 8) % WIDTH
+    for i in range(n):
+        row = first + i * width
+        store(work, row + width - WIDTH, WIDTH, zeros())
+        for j in range(0, n, WIDTH):
+            store(work, row + j, WIDTH, load(a, i * n + j, n - j))
+        for j in range(0, m, WIDTH):
+            store(work, row + n + j, WIDTH, load(b, i * m + j, m - j))
+    stop = first + n * width
+    for k in range(n):
+        pivot = own = first + k * width
+        size = abs(item(work, own + k))
+        for row in range(own + width, stop, width):
+            if abs(item(work, row + k)) > size:
+                pivot, size = row, abs(item(work, row + k))
+        if not size > 0.0:
+            return 0.0
+        determinant, inverse = max(determinant * size, 1e-300), 1.0 / item(work, pivot + k)
+        for j in range(k // WIDTH * WIDTH, width, WIDTH):
+            leading = times(inverse, load(work, pivot + j, WIDTH))
+            store(work, pivot + j, WIDTH, load(work, own + j, WIDTH))
+            store(work, own + j, WIDTH, leading)
+        for j in range(width - WIDTH, k - WIDTH, -WIDTH):  # column k holds the factors, so is last
+            leading = load(work, own + j, WIDTH)
+            for row in range(first, stop, width):
+                rest = plus_times(load(work, row + j, WIDTH), -item(work, row + k), leading)
+                store(work, row + j, WIDTH, rest)
+            store(work, own + j, WIDTH, leading)
+    for i in range(n):
+        for j in range(0, m, WIDTH):
+            store(b, i * m + j, m - j, load(work, first + i * width + n + j, m - j))
+    return determinant
+
+
+@kernel
+def cholesky(a: Floats) -> float:
+    """Overwrite ``a`` with its lower Cholesky factor. Returns ``log det a``.
+
+    The result is NaN if ``a`` is not positive definite to working precision.
+    """
+    log_determinant = 0.0
+    for j in range(len(a)):
+        floor = 1e-13 * a[j, j]
+        for i in range(j, len(a)):
+            total = a[i, j]
+            for k in range(j):
+                total -= a[i, k] * a[j, k]
+            if i > j:
+                a[i, j], a[j, i] = total / a[j, j], 0.0
+            elif total > floor and total > 0.0:
+                a[j, j] = math.sqrt(total)
+                log_determinant += math.log(total)
+            else:
+                return math.nan
+    return log_determinant
+
+
+@kernel
+def roots_below(a: Floats, radius: float) -> bool:
+    """Whether every eigenvalue is inside the radius, by squaring until the powers vanish."""
+    power, spare = np.empty(a.shape), np.empty(a.shape)
+    set_product(power, a, identity(len(a)), 1.0 / radius)
+    for _ in range(32):
+        size = largest(power) * len(a)
+        if size < 1.0 or size > 1e100:
+            return size < 1.0
+        set_product(spare, power, power, 1.0)
+        power, spare = spare, power
+    return False
+
+
+@kernel
+def stein(left: Floats, constant: Floats, right: Floats) -> Floats:
+    """The solution of ``X = constant + left @ X @ right``, by doubling; NaN if that diverges."""
+    x, half, left, right = constant.copy(), np.empty(constant.shape), left.copy(), right.copy()
+    left_spare, right_spare = np.empty(left.shape), np.empty(right.shape)
+    for _ in range(30):
+        sizes = largest(left), largest(right)
+        if sizes[0] * sizes[1] < 1e-17:
+            return x
+        if sizes[0] * sizes[1] > 1e100:
+            break
+        set_product(half, x, right, 1.0)
+        add_product(x, left, half, 1.0)
+        # One factor may grow while the other shrinks faster, so they are kept in balance.
+        set_product(left_spare, left, left, sizes[1] / sizes[0])
+        set_product(right_spare, right, right, sizes[0] / sizes[1])
+        left, left_spare, right, right_spare = left_spare, left, right_spare, right
+    x.fill(math.nan)
+    return x
+
+
+@kernel
+def lyapunov(transition: Floats, innovation: Floats) -> Floats:
+    """The solution of ``V = T V T' + W``; NaN if ``T`` is not stable."""
+    return stein(transition, innovation, transposed(transition))

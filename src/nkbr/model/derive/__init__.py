@@ -1,0 +1,1 @@
+"""A model's derivatives, as tapes that one compiled loop evaluates."""

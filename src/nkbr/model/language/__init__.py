@@ -1,0 +1,1 @@
+"""Reads a Dynare model file into a description. Nothing in it is ever executed."""

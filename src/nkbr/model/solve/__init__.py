@@ -1,0 +1,1 @@
+"""First- and second-order solutions, and what follows from them."""

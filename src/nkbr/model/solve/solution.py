@@ -1,0 +1,98 @@
+"""A first-order solution and what follows from it: responses, moments and simulations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import scipy.linalg
+
+from nkbr.arrays import Floats
+from nkbr.errors import ModelError
+from nkbr.kernels.jit import kernel
+from nkbr.model.solve.solvers import Roots
+
+
+@kernel
+def propagate(transition: Floats, start: Floats, impulses: Floats) -> Floats:
+    """The path of ``x = P x(-1) + impulse`` after ``start``, one row per period."""
+    path = impulses.copy()
+    for t in range(len(path)):
+        for j in range(len(start)):
+            previous = path[t - 1, j] if t else start[j]
+            for i in range(len(start)):
+                path[t, i] += transition[i, j] * previous
+    return path
+
+
+@dataclass(frozen=True)
+class Solution:
+    """``x = transition @ x(-1) + impact @ e`` in deviations from ``steady_state``.
+
+    ``e`` has unit variance: ``impact`` holds one-standard-deviation shocks, orthogonalised in
+    the order of their declaration. Auxiliary variables follow the declared ``variables``.
+    """
+
+    variables: list[str]
+    shocks: list[str]
+    steady_state: Floats
+    transition: Floats
+    impact: Floats
+    roots: Roots
+
+    def response_array(self, periods: int) -> Floats:
+        """Responses by period, declared variable and shock."""
+        out, current = [], self.impact
+        for _ in range(periods):
+            out.append(current[: len(self.variables)])
+            current = self.transition @ current
+        return np.array(out)
+
+    def responses(self, periods: int = 40) -> pd.DataFrame:
+        """Impulse responses with the columns shock, variable, period (from 0) and response."""
+        index = pd.MultiIndex.from_product(
+            [self.shocks, self.variables, range(periods)], names=["shock", "variable", "period"]
+        )
+        values = self.response_array(periods).transpose(2, 1, 0).ravel() + 0.0
+        return pd.DataFrame({"response": values}, index=index).reset_index()
+
+    def _covariance(self, impact: Floats) -> Floats:
+        if np.abs(np.linalg.eigvals(self.transition)).max() > 1 - 1e-9:
+            raise ModelError(
+                "The solution has a unit root, so it has no unconditional moments."
+                " Write the model in stationary variables."
+            )
+        return scipy.linalg.solve_discrete_lyapunov(self.transition, impact @ impact.T)
+
+    def covariance(self, lag: int = 0) -> pd.DataFrame:
+        """``E[x x(-lag)']`` in the stationary distribution."""
+        n = len(self.variables)
+        full = np.linalg.matrix_power(self.transition, lag) @ self._covariance(self.impact)
+        return pd.DataFrame(full[:n, :n], index=self.variables, columns=self.variables)
+
+    def moments(self) -> pd.DataFrame:
+        """Each variable's mean, sd and first autocorrelation."""
+        variance = pd.Series(np.diag(self.covariance()), self.variables).clip(lower=0)
+        return pd.DataFrame(
+            {
+                "mean": self.steady_state[: len(self.variables)],
+                "sd": np.sqrt(variance),
+                "autocorrelation": np.diag(self.covariance(1)) / variance.where(variance > 0),
+            }
+        )
+
+    def variance_decomposition(self, horizon: int | None = None) -> pd.DataFrame:
+        """Each shock's share in the forecast error variance; unconditional without a horizon."""
+        if horizon is None:
+            parts = [np.diag(self._covariance(column[:, None])) for column in self.impact.T]
+            variances = np.array(parts).T[: len(self.variables)]
+        else:
+            variances = (self.response_array(horizon) ** 2).sum(axis=0)
+        frame = pd.DataFrame(variances, index=self.variables, columns=self.shocks)
+        return frame.div(frame.sum(axis=1), axis=0)
+
+    def simulate(self, periods: int, rng: np.random.Generator, burn: int = 0) -> pd.DataFrame:
+        """Levels under normal shocks from the steady state, without the first ``burn`` periods."""
+        impulses = rng.standard_normal((burn + periods, len(self.shocks))) @ self.impact.T
+        path = propagate(self.transition, np.zeros(len(self.transition)), impulses)
+        levels = path[burn:] + self.steady_state
+        return pd.DataFrame(levels[:, : len(self.variables)], columns=self.variables)

@@ -1,0 +1,1 @@
+"""Users' own models: set-up, results and their page."""

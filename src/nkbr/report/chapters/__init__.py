@@ -1,1 +1,0 @@
-"""One module per study, each with TITLE, QUESTION, PAPER, EXHIBITS and write()."""

@@ -1,0 +1,1 @@
+"""Maximum likelihood of a small quarterly economy, and its bootstrap."""

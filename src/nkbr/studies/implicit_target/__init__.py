@@ -1,0 +1,1 @@
+"""The inflation target that the central bank really pursued."""

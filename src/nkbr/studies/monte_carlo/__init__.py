@@ -1,0 +1,1 @@
+"""GMM against FIML in simulated samples."""

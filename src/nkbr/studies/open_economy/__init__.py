@@ -1,0 +1,1 @@
+"""The economy with an exchange rate."""

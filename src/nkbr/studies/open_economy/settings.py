@@ -1,0 +1,7 @@
+"""``config/studies/open_economy.yaml``."""
+
+from nkbr.studies.common.fiml.settings import FimlStudy
+
+
+class Study(FimlStudy):
+    """The open-economy study."""

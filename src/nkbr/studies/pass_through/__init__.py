@@ -1,0 +1,1 @@
+"""The calibrated economy with incomplete exchange rate pass-through."""

@@ -1,0 +1,1 @@
+"""Identification-robust inference on the Phillips curve."""

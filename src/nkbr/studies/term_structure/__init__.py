@@ -1,0 +1,1 @@
+"""The yield curve in a New-Keynesian model."""

@@ -1,0 +1,178 @@
+import contextlib
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from nkbr.config.load import load_config
+from nkbr.data.builtin import make_builtin
+from nkbr.data.importing import import_vintage
+from nkbr.data.vintage import Vintage
+from nkbr.errors import ConfigError
+from nkbr.estimate.gmm.anderson_rubin import ConfidenceSet, statistics
+from nkbr.model.model import load_model
+from nkbr.paths import PIPELINE
+from nkbr.report.compose import compose
+from nkbr.report.lookup import Estimates
+from nkbr.results import KEYS, estimates, merge, read_published, select
+from nkbr.studies.phillips_curve import chapter, figures, size
+from nkbr.studies.phillips_curve.data import Sample, prepare
+from nkbr.studies.phillips_curve.equation import arrange, residual_weights
+from nkbr.studies.phillips_curve.fit import Grid, estimate, runs, set_rows
+from nkbr.studies.phillips_curve.settings import Design
+
+MODEL = PIPELINE / "models" / "phillips_curve.mod"
+DESIGN = Design(**load_config({})["phillips_curve"]["design"])
+PUBLISHED = read_published(PIPELINE / "config/published/phillips_curve.csv")
+
+
+def only(*families):
+    return DESIGN.model_copy(update={"families": {k: DESIGN.families[k] for k in families}})
+
+
+@pytest.fixture(scope="module")
+def grid():
+    return Grid.of(load_model(MODEL), 0.03)
+
+
+@pytest.fixture(scope="module")
+def builtin(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("vintages") / "builtin"
+    make_builtin(folder)
+    design = only("rational_mean", "survey_oil3")
+    prepared = prepare(Vintage.open(folder), design, None)
+    return design, merge([prepared, estimate(prepared, design, MODEL)])
+
+
+@pytest.fixture(scope="module")
+def reference(shared):
+    frame = pd.read_csv(shared / "reference/phillips_curve_input.csv", index_col=0)
+    return {name.replace("S", "survey"): values.to_numpy() for name, values in frame.items()}
+
+
+def test_the_model_file_gives_the_papers_implied_parameters(grid):
+    ours = pd.DataFrame(grid.parameters).set_index(["theta", "omega"])
+    printed = PUBLISHED.pivot(index="spec", columns="quantity", values="value").dropna()
+    ours = ours.loc[list(zip(printed["theta"], printed["omega"], strict=True))]
+    assert len(printed) == 35
+    np.testing.assert_allclose(ours["gamma_f"], printed["gamma_f"], atol=0.005)
+    np.testing.assert_allclose(ours["gamma_b"], printed["gamma_b"], atol=0.01)
+    np.testing.assert_allclose(ours["lambda"], printed["lambda"], atol=5e-5)
+    np.testing.assert_allclose(ours["duration"], printed["duration"], rtol=0.002)
+
+
+@pytest.mark.parametrize(
+    ("cells", "flag", "note", "regions"),
+    [
+        ([], "empty set", "empty", 0),
+        ([(10, 10), (10, 11), (11, 11)], "", "bounded", 1),
+        ([(5, 5), (5, 20)], "set in 2 pieces", "2 pieces", 2),
+        ([(32, 9)], "set touches the grid's edge (upper theta)", "at the edge", 1),
+    ],
+)
+def test_each_kind_of_set_is_flagged_and_drawn_as_what_it_is(grid, cells, flag, note, regions):
+    values = np.full((33, 33), 50.0)
+    for cell in cells:
+        values[cell] = 1.0
+    found = ConfidenceSet(grid.axes, values.ravel(), 4)
+    fit = Estimates(
+        {"estimates": estimates("s", "full", set_rows(found, grid, "fine."))}, "s", "full"
+    )
+    assert fit.flag("fine.theta") == flag and np.isnan(fit["fine.theta"]) == (not cells)
+    drawn = runs(found).assign(spec="s", sample="full")
+    (axes,) = figures.sets({"s": [fit]}, drawn, PUBLISHED).axes
+    outlines = [c.get_paths()[0].to_polygons() for c in axes.collections if not c.filled]
+    assert sum(map(len, outlines)) == regions
+    assert axes.texts[0].get_text() == f"full: {note}"
+
+
+@pytest.mark.parametrize("expectations", ["rational", "survey"])
+def test_the_simulated_economy_obeys_the_curve(expectations):
+    rng, weights = np.random.default_rng(0), 0.8 ** np.arange(30)
+    data = {k: np.convolve(rng.standard_normal(3029), weights, "valid") for k in ("mc", "survey")}
+    data["pi"] = 0.5 * data["mc"] + rng.standard_normal(3000)
+    truth = {"gamma_f": 0.55, "gamma_b": 0.4, "lambda": 0.1}
+    economy = size.Economy.of(data, expectations, truth)
+    tried = np.vstack([residual_weights(truth), residual_weights(truth | {"lambda": 0.2})])
+    samples = (arrange(economy.simulate(rng), expectations, {"pi": 1, "mc": 3}) for _ in range(200))
+    found = np.array([statistics(terms, tried, z, 4) for terms, z in samples])
+    rate, power = (found > 9.488).mean(axis=0)
+    assert 0.005 < rate < 0.11 and power > 0.95
+
+
+def test_size_draws_do_not_depend_on_chunks(builtin):
+    design, results = builtin
+
+    def drawn(*chunks):
+        parts = (size.draw(results, design, str(MODEL), ["rational_mean"], c, 1) for c in chunks)
+        return merge(parts)["size_draws"]
+
+    pd.testing.assert_frame_equal(drawn(range(5)), drawn(range(2), range(2, 5)))
+
+
+def test_builtin_runs_on_named_stand_ins_and_says_what_the_papers_sample_needs(builtin, tmp_path):
+    design, results = builtin
+    results = merge(
+        [results, size.draw(results, design, str(MODEL), ["survey_oil3"], range(20), 1)]
+    )
+    results = merge([results, size.summarise(results)])
+    compose(chapter, results, PUBLISHED, "smoke", tmp_path)
+    page = json.loads((tmp_path / "chapter.json").read_text())
+    stand_ins = " ".join(n["text"] for n in page["notices"] if n["kind"] == "stand-in")
+    assert "real_wage_bill over ibc_br" in stand_ins and "focus_ipca_12m" in stand_ins
+    (finding,) = page["findings"]
+    assert "stand-in" in finding["text"] and "2012-01" in finding["text"]
+    verdicts = pd.read_parquet(tmp_path / "replication.parquet")
+    assert verdicts["reason"].str.contains("nkbr data import pme_employed.csv").all()
+
+
+def test_a_short_vintage_is_told_its_own_dates_and_no_future_ones(tmp_path):
+    class Short(Vintage):
+        def series(self, name):
+            return super().series(name).loc[:"2014-12"]
+
+    make_builtin(tmp_path / "builtin")
+    notices = prepare(Short.open(tmp_path / "builtin"), only("rational_mean"), None)["notices"]
+    (text,) = notices.loc[notices["sample"] == "full", "text"]
+    assert "60 periods in common from 2012" in text and "to 2014-12" in text
+    assert "2016" not in text and "2017" not in text
+
+
+def test_every_published_number_is_one_that_a_spec_computes(builtin):
+    specs = {f"{name}_{key}" for name, family in DESIGN.families.items() for key in family.sets}
+    assert set(PUBLISHED["spec"]) == specs and not PUBLISHED.duplicated(KEYS).any()
+    ours = select(builtin[1]["estimates"], spec="rational_mean_X1")
+    assert set(PUBLISHED["quantity"]) <= set(ours["quantity"])
+
+
+def test_an_unknown_instrument_set_is_refused():
+    wrong = {"design": {"families": {"survey_hp": {"sets": ["X7"]}}}}
+    with pytest.raises(ConfigError, match=r"phillips_curve\.yaml.*X7"):
+        load_config({"phillips_curve": wrong})
+
+
+def test_the_check_values_on_the_reference_input(grid, reference):
+    def inverted(expectations, key):
+        return grid.invert(*arrange(reference, expectations, DESIGN.instruments[key]), 4)
+
+    rational = inverted("rational", "X1")
+    at = rational.statistics.reshape(33, 33)[[30, 24], [19, 9]]
+    assert at == pytest.approx([1.60837025, 49.11218313], abs=1e-7)
+    for found, best in [
+        (rational, (0.99, 0.57, 0.8504)),
+        (inverted("survey", "X1"), (0.69, 0.81, 0.7306)),
+    ]:
+        theta, omega = (grid.parameters[k][found.best] for k in ("theta", "omega"))
+        assert (theta, omega, found.max_p) == pytest.approx(best, abs=5e-5)
+    assert inverted("survey", "X5").pieces == 0
+
+
+def test_the_prepared_paper_sample_equals_the_reference_input(shared, reference, tmp_path):
+    with contextlib.chdir(tmp_path):
+        vintage = import_vintage([shared / "data/brazil-2026"], "real", say=lambda _: None)
+        sample = Sample(vintage, DESIGN, "paper", None)
+        found = sample.variables(DESIGN.families["survey_mean"], ["h", "pc", "wi"])
+    frame = pd.DataFrame({name: values for name, (values, _) in found.items()})
+    for name, values in reference.items():
+        np.testing.assert_allclose(frame[name] - frame[name].mean(), values, atol=1e-6)
