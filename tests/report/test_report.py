@@ -34,7 +34,9 @@ def test_a_number_not_run_carries_its_reason_and_the_full_sample():
             notice("not run", "No ipca.", "a", "paper"),
         ]
     )
-    row = verdicts.replication(results, published, [("a/paper/x", "A misprint.")]).iloc[0]
+    row = verdicts.replication(
+        results, published, verdicts.Remarks([("a/paper/x", "A misprint.")], [], [])
+    ).iloc[0]
     assert list(row[["verdict", "reason", "value_full_sample"]]) == [
         "not run",
         "No ipca. A misprint.",

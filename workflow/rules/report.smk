@@ -39,6 +39,7 @@ rule build_report:
         page=report(f"{RESULTS}/report.html", category="Report"),
         estimates=report(f"{RESULTS}/estimates.csv", category="Report"),
         replication=report(f"{RESULTS}/replication.csv", category="Report"),
+        claims=report(f"{RESULTS}/claims.csv", category="Report"),
         exhibits=report(f"{RESULTS}/exhibits.csv", category="Report"),
         run=report(f"{RESULTS}/run.json", category="Report"),
         notices=f"{RESULTS}/notices.txt",

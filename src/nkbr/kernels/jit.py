@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core.caching import UserProvidedCacheLocator
 
 from nkbr.kernels.cache import cache_folder, fingerprint
 
@@ -24,13 +25,24 @@ def _setting(name: str, value: Any) -> Iterator[None]:
         setattr(numba.config, name, previous)
 
 
+class _ByContent(UserProvidedCacheLocator):
+    """Leaves the source's path out of the cache's, so that checkouts can share NKBR_CACHE."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+
 def _cached(function: F, long_loops: bool) -> F:
     # numba invalidates a cached function only when its own file changes. A folder per
     # fingerprint also covers the kernels that it calls in other files.
     file = Path(function.__code__.co_filename).resolve()
     folder = cache_folder(f"{file.stem}-{fingerprint(file)}")
     freedoms = {"contract", "reassoc", "arcp", "nsz"} if long_loops else {"contract"}
-    with _setting("CACHE_DIR", str(folder)):
+    with (
+        _setting("CACHE_DIR", str(folder)),
+        _setting("CACHE_LOCATOR_CLASSES", f"{__name__}._ByContent"),
+    ):
         dispatcher = cast(Any, numba).njit(
             cache=True, error_model="numpy", no_cfunc_wrapper=True, fastmath=freedoms
         )(function)

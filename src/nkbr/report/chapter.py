@@ -8,7 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from nkbr.report import tables
+from nkbr.report.claims import Ruling
 from nkbr.report.style import GREY
+from nkbr.report.verdicts import Kind, Remarks
 
 
 class Chapter:
@@ -23,9 +25,22 @@ class Chapter:
         self.blocks: list[dict[str, Any]] = []
         self.findings: list[dict[str, str]] = []
         self.reasons: dict[str, str] = {}
-        self.explanations: list[tuple[str, str]] = []
+        self.answers: list[str] = []
+        self.claims: list[tuple[str, str, Ruling | None, Ruling | None]] = []
+        self.remarks = Remarks([], [], [])
         for kind in ("tables", "figures"):
             (folder / kind).mkdir(parents=True, exist_ok=True)
+
+    def answer(self, text: str) -> None:
+        """Answer the chapter's question, in a short paragraph that opens the chapter."""
+        self.answers.append(text)
+
+    def claim(self, text: str, source: str, today: Ruling | None, paper: Ruling | None) -> None:
+        """Judge one of the paper's conclusions, on the full sample and on the paper's.
+
+        ``source`` is where the paper draws it. None stands for a sample that was not run.
+        """
+        self.claims.append((text, source, today, paper))
 
     def heading(self, text: str) -> None:
         """Start a section."""
@@ -52,8 +67,19 @@ class Chapter:
         self.reasons[exhibit] = reason
 
     def explain(self, pattern: str, text: str) -> None:
-        """Add a reason to the verdicts whose ``spec/sample/quantity`` matches the pattern."""
-        self.explanations.append((pattern, text))
+        """Give a tested reason for the differences whose ``spec/sample/quantity`` matches."""
+        self.remarks.reasons.append((pattern, text))
+
+    def classify(self, pattern: str, kind: Kind) -> None:
+        """Name the kind of the matching published numbers. The first match wins.
+
+        A number that matches nothing is an estimate.
+        """
+        self.remarks.kinds.append((pattern, kind))
+
+    def uninformative(self, pattern: str, text: str) -> None:
+        """Say why agreement on the matching published numbers would prove little."""
+        self.remarks.vacuous.append((pattern, text))
 
     def table(
         self,

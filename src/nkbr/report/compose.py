@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from nkbr.report import verdicts
+from nkbr.report import claims, verdicts
 from nkbr.report.chapter import Chapter
 from nkbr.report.text import listing
 from nkbr.results import ESTIMATE_COLUMNS, Bundle, save
@@ -46,6 +46,17 @@ def _index(chapter: Chapter, exhibits: dict[str, str], notices: list[dict[str, s
     return rows
 
 
+def _claims(chapter: Chapter) -> pd.DataFrame:
+    def ruled(ruling: claims.Ruling | None, sample: str) -> claims.Ruling:
+        return ruling or claims.Ruling("cannot tell", f"Not run on {sample}.")
+
+    rows = [
+        [text, source, *ruled(today, "today's data"), *ruled(paper, "the paper's sample")]
+        for text, source, today, paper in chapter.claims
+    ]
+    return pd.DataFrame(rows, columns=claims.COLUMNS, dtype=str)
+
+
 def _closing_tables(chapter: Chapter, results: Bundle, replication: pd.DataFrame) -> None:
     if "samples" in results:
         chapter.heading("Data and samples")
@@ -77,11 +88,12 @@ def compose(
     study = module.__name__.split(".")[-2]
     chapter = Chapter(study, folder, SMOKE if effort == "smoke" else "")
     module.write(chapter, {**results, "published": published})
-    replication = verdicts.replication(results, published, chapter.explanations)
+    replication = verdicts.replication(results, published, chapter.remarks)
     _closing_tables(chapter, results, replication)
     estimates = results.get("estimates", pd.DataFrame(columns=ESTIMATE_COLUMNS))
     estimates = estimates.fillna({"interval": "", "flag": ""}).assign(effort=effort)
-    save({"estimates": estimates, "replication": replication.assign(effort=effort)}, folder)
+    judged = {"replication": replication, "claims": _claims(chapter)}
+    save({"estimates": estimates} | {k: f.assign(effort=effort) for k, f in judged.items()}, folder)
     notices = _notices(results)
     content = {
         "name": study,
@@ -90,6 +102,8 @@ def compose(
         "paper": module.PAPER,
         "effort": effort,
         "notices": notices,
+        "answers": chapter.answers,
+        "claims": judged["claims"].to_dict("records"),
         "findings": chapter.findings,
         "blocks": chapter.blocks,
         "exhibits": _index(chapter, module.EXHIBITS, notices),

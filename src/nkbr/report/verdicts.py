@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import pandas as pd
 
@@ -21,8 +20,19 @@ RULE = (
 COLUMNS = [
     *["spec", "sample", "quantity", "table", "published", "published_std_error"],
     *["published_lower", "published_upper", "value", "std_error", "lower", "upper"],
-    *["verdict", "reason", "value_full_sample"],
+    *["verdict", "reason", "value_full_sample", "kind", "informative", "inside_published"],
 ]
+Kind = Literal["data", "estimate", "test", "simulation"]
+KINDS: list[Kind] = ["data", "estimate", "test", "simulation"]
+T = TypeVar("T")
+
+
+class Remarks(NamedTuple):
+    """What a study says of its published numbers, each by a pattern of ``spec/sample/quantity``."""
+
+    reasons: list[tuple[str, str]]
+    kinds: list[tuple[str, Kind]]
+    vacuous: list[tuple[str, str]]
 
 
 def judge(
@@ -44,7 +54,8 @@ def judge(
     return "differs", "More than 1% apart, with no interval to compare."
 
 
-def _why_not_run(results: Bundle, spec: str, sample: str) -> str:
+def why_not_run(results: Bundle, spec: str, sample: str) -> str:
+    """What the notices say of a spec and sample that has no estimate."""
     texts = [
         note.text
         for note in results.get("notices", pd.DataFrame()).itertuples()
@@ -53,29 +64,67 @@ def _why_not_run(results: Bundle, spec: str, sample: str) -> str:
     return " ".join(dict.fromkeys(texts)) or "The configured specs do not compute this number."
 
 
-def replication(
-    results: Bundle, published: pd.DataFrame, explanations: Sequence[tuple[str, str]]
-) -> pd.DataFrame:
-    """One row per published number.
+def _matching(remarks: list[tuple[str, T]], name: str) -> list[T]:
+    return [remark for pattern, remark in remarks if re.fullmatch(pattern, name)]
 
-    An explanation is a pattern for ``spec/sample/quantity`` and a sentence. It is added to the
-    reason of each matching number that was not reproduced.
-    """
-    rows: list[dict[str, Any]] = []
+
+def vacuity(verdict: str, published: float, ours: Estimates, quantity: str) -> str:
+    """Why an agreement says nothing about the paper's number; empty if it says something."""
+    value, lower, upper = (ours.get(quantity, k) for k in ("value", "lower", "upper"))
+    if published == 0 and verdict == "reproduced":
+        return "Both round to zero."
+    if re.search(r"\b(bound|edge|degenerate|not converge)", ours.flag(quantity)):
+        return "Our estimate is not pinned down."
+    if verdict == "compatible" and (math.isinf(lower) or math.isinf(upper)):
+        return "Our interval has an open end."
+    if verdict == "compatible" and value * published < 0:
+        return "Our estimate has the opposite sign."
+    if math.isnan(lower):
+        lower, upper = (value + k * 1.96 * ours.get(quantity, "std_error") for k in (-1, 1))
+    if verdict == "compatible" and lower <= -abs(published) and abs(published) <= upper:
+        return "The same number with the opposite sign would be compatible too."
+    return ""
+
+
+def _inside_published(row: Any, value: float) -> bool | None:
+    """Whether ours lies in the paper's interval, or within 1.96 of its standard errors."""
+    lower, upper = row.lower, row.upper
+    if math.isnan(lower) or math.isnan(upper):
+        lower, upper = (row.value + k * 1.96 * row.std_error for k in (-1, 1))
+    return None if math.isnan(lower) or math.isnan(value) else bool(lower <= value <= upper)
+
+
+def _judged(row: Any, ours: Estimates, remarks: Remarks, name: str) -> tuple[str, str, bool]:
+    """The verdict on a number that was run, its reason, and whether it is informative."""
+    own = (ours.get(row.quantity, k) for k in ("value", "std_error", "lower", "upper"))
+    verdict, reason = judge(row.value, row.decimals, *own)
+    said = [reason, f"Ours: {flag}." if (flag := ours.flag(row.quantity)) else ""]
+    if verdict != "reproduced":
+        unexplained = ["The difference is unexplained."] * (verdict == "differs")
+        said += _matching(remarks.reasons, name) or unexplained
+    doubts = [*_matching(remarks.vacuous, name), vacuity(verdict, row.value, ours, row.quantity)]
+    doubt = doubts[0] if verdict != "differs" else ""
+    said += [f"Uninformative. {doubt}"] * bool(doubt)
+    return verdict, " ".join(filter(None, said)), not doubt
+
+
+def replication(results: Bundle, published: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
+    """One row per published number."""
+    rows = []
     published = published.assign(decimals=published.groupby("table")["decimals"].transform("max"))
     for (spec, sample), printed in published.groupby(["spec", "sample"], sort=False):
         ours, full = Estimates(results, spec, sample), Estimates(results, spec, "full")
         for row in printed.itertuples():
-            own = {k: ours.get(row.quantity, k) for k in ("value", "std_error", "lower", "upper")}
+            name = f"{spec}/{sample}/{row.quantity}"
             if row.quantity in ours:
-                verdict, reason = judge(row.value, row.decimals, *own.values())
-                reason += f" Ours: {flag}." if (flag := ours.flag(row.quantity)) else ""
+                verdict, reason, informative = _judged(row, ours, remarks, name)
             else:
-                verdict, reason = "not run", _why_not_run(results, spec, sample)
-            for pattern, text in explanations if verdict != "reproduced" else ():
-                if re.fullmatch(pattern, f"{spec}/{sample}/{row.quantity}"):
-                    reason += f" {text}"
+                verdict, reason, informative = "not run", why_not_run(results, spec, sample), False
+            own = [ours.get(row.quantity, k) for k in ("value", "std_error", "lower", "upper")]
             theirs = [row.value, row.std_error, row.lower, row.upper]
-            cells = [spec, sample, row.quantity, row.table, *theirs, *own.values(), verdict, reason]
-            rows.append(dict(zip(COLUMNS, [*cells, full[row.quantity]], strict=True)))
-    return pd.DataFrame(rows, columns=COLUMNS)
+            kind = next(iter(_matching(remarks.kinds, name)), "estimate")
+            judged = [verdict, reason, full[row.quantity], kind, informative]
+            inside = _inside_published(row, own[0])
+            rows.append([spec, sample, row.quantity, row.table, *theirs, *own, *judged, inside])
+    frame = pd.DataFrame(rows, columns=COLUMNS)
+    return frame.astype({"informative": "boolean", "inside_published": "boolean"})
