@@ -19,6 +19,24 @@ ipca:
       unit: "%"
       labels: [IPCA - Variação mensal]
 
+ipca_free:
+  description: IPCA inflation, free prices
+  unit: "% a month"
+  frequency: monthly
+  range: [-5, 100]
+  median: [0.05, 2]
+  sources:
+    - {provider: sgs, code: 11428}
+
+ipca_administered:
+  description: IPCA inflation, administered prices
+  unit: "% a month"
+  frequency: monthly
+  range: [-10, 100]
+  median: [0.05, 2]
+  sources:
+    - {provider: sgs, code: 4449}
+
 selic:
   description: Selic accumulated in the month, annualised
   unit: "% a year"
@@ -248,8 +266,16 @@ pnadc_earnings:
       confirmed: false
       labels: [Rendimento médio, nominal, habitualmente, (Reais)]
 
-real_wage_bill:
-  description: Real usual wage bill, monthly, seasonally adjusted
+unemployment:
+  description: Unemployment rate, monthly, seasonally adjusted
+  unit: "%"
+  frequency: monthly
+  range: [1, 40]
+  sources:
+    - {provider: ipeadata, code: PNADC12_TDESOCMD12, confirmed: false}
+
+real_wage_bill:  # nominal; stored vintages fix the name
+  description: Nominal usual wage bill (despite its name), monthly, seasonally adjusted
   unit: R$ million
   frequency: monthly
   range: [50000, 5000000]

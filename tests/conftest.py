@@ -31,5 +31,6 @@ def brazil(shared, tmp_path_factory):
     from nkbr.cli.main import main
 
     with contextlib.chdir(folder := tmp_path_factory.mktemp("brazil")):
-        assert main(["data", "import", str(shared / "data/brazil-2026"), "--name", "brazil"]) == 0
+        files = [str(shared / "data" / name) for name in ("brazil-2026", "outlook")]
+        assert main(["data", "import", *files, "--name", "brazil"]) == 0
     return Vintage.open(folder / "data/vintages/brazil")

@@ -11,9 +11,16 @@ import pytest
 from nkbr.cli.main import main
 from nkbr.config.series import load_catalogue
 from nkbr.data import store
-from nkbr.data.builtin import make_builtin
+from nkbr.data.builtin import make_builtin, open_named
 from nkbr.data.importing import import_vintage
-from nkbr.data.locate import VINTAGES, resolve_vintage, stored_names, verify
+from nkbr.data.locate import (
+    CORRECTIONS,
+    LATER_BUILTIN,
+    VINTAGES,
+    resolve_vintage,
+    stored_names,
+    verify,
+)
 from nkbr.data.vintage import Vintage
 from nkbr.errors import ConfigError, DataError, MissingDataError
 
@@ -37,10 +44,34 @@ def test_builtin_has_ibges_published_inflation(builtin):
 
 
 def test_builtin_agrees_with_the_long_vintage(builtin, shared):
-    long = import_vintage([shared / "data/brazil-2026"], "long")
-    assert len(long.manifest["series"]) == 27
+    long = import_vintage([shared / "data/brazil-2026", shared / "data/outlook"], "long")
+    assert len(long.manifest["series"]) == 30
     for name in set(builtin.manifest["series"]) - {"gdp_releases", "oil"}:
         assert (builtin.series(name) - long.series(name)).abs().max() < 1e-4, name
+
+
+def store_earlier_builtin(builtin):
+    """As the first release stored it: fewer series, and the wage bill described as real."""
+    items = {}
+    for name, about in builtin.manifest["series"].items():
+        if name == "real_wage_bill":
+            about = {**about, "description": next(iter(CORRECTIONS))}
+        raw = {path.removeprefix("raw/"): builtin.folder / path for path in about["raw"]}
+        items[name] = store.Item(builtin.table(name), about, raw)
+    older = {name: item for name, item in items.items() if name not in LATER_BUILTIN}
+    store.publish(VINTAGES / "builtin", "builtin", older)
+    return VINTAGES / "builtin"
+
+
+def test_an_earlier_builtin_gains_the_new_series_and_loses_nothing(builtin):
+    folder = store_earlier_builtin(builtin)
+    before = {file.read_bytes() for file in folder.rglob("*.*")}
+    wages = Vintage.open(folder).manifest["series"]["real_wage_bill"]
+    assert wages["description"] == load_catalogue()["real_wage_bill"].description
+    assert open_named("builtin").series("unemployment").equals(builtin.series("unemployment"))
+    verify(folder)
+    assert before < {file.read_bytes() for file in folder.rglob("*.*")}
+    assert [path.name for path in VINTAGES.iterdir()] == ["builtin"]
 
 
 def test_the_catalogue_covers_the_shared_series(shared):

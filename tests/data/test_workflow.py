@@ -130,7 +130,7 @@ def test_a_killed_download_stores_nothing_and_resumes(server, monkeypatch):
 
 def test_today_gives_the_data_and_estimates_of_the_imported_vintage(server, shared, monkeypatch):
     monkeypatch.setenv("NKBR_TODAY", "2026-10-15")
-    source = import_vintage([shared / "data/brazil-2026"], "imported")
+    source = import_vintage([shared / "data/brazil-2026", shared / "data/outlook"], "imported")
     server.feed(load_catalogue(), source)
     recent = {"provider": "b3", "start": "2023-11-01"}
     codes = {"pre_curve": "PRE", "di1": "DI1"}

@@ -21,11 +21,17 @@ if SETTINGS["vintage"] in (locate.TODAY, locate.RETRY):
         locate.PINNED,
 
 
-if workflow.is_main_process and locate.is_stored(VINTAGE):
-    try:
+try:
+    if workflow.is_main_process and locate.is_stored(VINTAGE):
         locate.verify(Path(STORE))
-    except NkbrError as error:
-        sys.exit(f"Error: {error}")
+    IS_COMPLETE = locate.is_complete(VINTAGE)
+    IS_MARKED = IS_COMPLETE and locate.is_current(Path(MARKER), Path(STORE))
+except NkbrError as error:
+    sys.exit(f"Error: {error}")
+
+if workflow.is_main_process and locate.is_stored(VINTAGE) and not IS_MARKED:
+    # Snakemake would trust an outdated copy of which it has lost its own record.
+    Path(MARKER).unlink(missing_ok=True)
 
 
 def vintage_files():
@@ -33,8 +39,8 @@ def vintage_files():
     return [MARKER]
 
 
-if locate.is_stored(VINTAGE):
-    if not locate.is_current(Path(MARKER), Path(STORE)):
+if IS_COMPLETE:
+    if not IS_MARKED:
 
         rule check_vintage:
             input:

@@ -8,8 +8,8 @@ import pandas as pd
 from nkbr.config.base import read_yaml
 from nkbr.config.series import Series
 from nkbr.data.checks import checked
-from nkbr.data.locate import BUILTIN, VINTAGES, resolve_vintage, sha256
-from nkbr.data.store import Item, describe, publish
+from nkbr.data.locate import BUILTIN, VINTAGES, is_complete, resolve_vintage, sha256
+from nkbr.data.store import Item, describe, extend, publish
 from nkbr.data.vintage import Vintage
 from nkbr.errors import DataError
 from nkbr.paths import PIPELINE
@@ -19,6 +19,9 @@ VERSION = "0.2.1"
 COLUMNS = {
     "brazil_nowcast": {
         "ipca": "ipca",
+        "ipca_livres": "ipca_free",
+        "ipca_monitorados": "ipca_administered",
+        "desocupacao_sa": "unemployment",
         "selic": "selic",
         "ibc_br": "ibc_br",
         "pim_geral": "industrial_production",
@@ -97,7 +100,10 @@ def _releases() -> Item:
 
 
 def make_builtin(folder: Path) -> None:
-    """Store the vintage. It does not depend on the working folder's catalogue."""
+    """Store the vintage, or add what an earlier version's lacks.
+
+    It does not depend on the working folder's catalogue.
+    """
     catalogue = read_yaml(PIPELINE / "config/series.yaml")
     items = {}
     for data_set, names in COLUMNS.items():
@@ -121,13 +127,13 @@ def make_builtin(folder: Path) -> None:
     items["gdp_releases"] = _releases()
     try:
         publish(folder, BUILTIN, items)
-    except DataError:  # another process stored the same data first
-        Vintage.open(folder)
+    except DataError:  # it is there already
+        extend(folder, items)
 
 
 def open_named(name: str) -> Vintage:
     """A vintage of the working folder. ``builtin`` is stored on first use."""
     folder = VINTAGES / resolve_vintage(name)
-    if name == BUILTIN and not folder.exists():
+    if name == BUILTIN and not is_complete(name):
         make_builtin(folder)
     return Vintage.open(folder)

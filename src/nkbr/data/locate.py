@@ -18,6 +18,14 @@ TODAY, RETRY, BUILTIN = "today", "today-retry", "builtin"
 # Holds the dated name of a download under way, so that every job of a run agrees on it.
 PINNED = "NKBR_TODAY"
 DATED = re.compile(r"(\d{4}-\d\d-\d\d)(?:\.(\d+))?")
+# Series that a builtin vintage lacks if an earlier version stored it.
+LATER_BUILTIN = ("ipca_free", "ipca_administered", "unemployment")
+# Wrong descriptions that stored manifests hold, and the right ones.
+CORRECTIONS = {
+    "Real usual wage bill, monthly, seasonally adjusted": (
+        "Nominal usual wage bill (despite its name), monthly, seasonally adjusted"
+    )
+}
 
 
 def is_stored(name: str) -> bool:
@@ -96,7 +104,10 @@ def _damaged(folder: Path, problem: str) -> DataError:
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    """A vintage's manifest, if it is intact and of a format that this version reads."""
+    """A vintage's manifest, if it is intact and of a format that this version reads.
+
+    A description that is known to be wrong is corrected here, never in the file.
+    """
     if not folder.is_dir():
         raise DataError(f"There is no vintage at {folder}. `nkbr data list` shows those stored.")
     try:
@@ -108,7 +119,16 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise DataError(f"{folder} has format {version}; this nkbr reads {FORMAT}. Upgrade nkbr.")
     if manifest.get("sha256") != seal(manifest):
         raise _damaged(folder, f"{MANIFEST} does not match its SHA-256")
+    if wages := manifest["series"].get("real_wage_bill"):
+        wages["description"] = CORRECTIONS.get(wages["description"], wages["description"])
     return manifest
+
+
+def is_complete(name: str) -> bool:
+    """Whether a vintage is stored and, if it is ``builtin``, holds this version's series."""
+    if name != BUILTIN or not is_stored(name):
+        return is_stored(name)
+    return set(LATER_BUILTIN) <= set(read_manifest(VINTAGES / name)["series"])
 
 
 def verify_file(folder: Path, relative: str, expected: str) -> None:
@@ -128,13 +148,16 @@ def verify(folder: Path) -> None:
         verify_file(folder, relative, expected)
 
 
+def _copy(folder: Path) -> bytes:
+    return (json.dumps(read_manifest(folder), indent=1, ensure_ascii=False) + "\n").encode()
+
+
 def is_current(marker: Path, folder: Path) -> bool:
-    """Whether ``marker`` is a copy of the manifest that is stored now."""
-    manifest = folder / MANIFEST
-    return marker.is_file() and manifest.is_file() and marker.read_bytes() == manifest.read_bytes()
+    """Whether ``marker`` is a copy of the manifest as it reads now."""
+    return marker.is_file() and marker.read_bytes() == _copy(folder)
 
 
 def mark(folder: Path, marker: Path) -> None:
     """Check a vintage, and copy its manifest to the file that workflow rules depend on."""
     verify(folder)
-    marker.write_bytes((folder / MANIFEST).read_bytes())
+    marker.write_bytes(_copy(folder))

@@ -15,7 +15,7 @@ import pandas as pd
 from nkbr import __version__
 from nkbr.config.series import Series
 from nkbr.data.checks import gaps
-from nkbr.data.locate import FORMAT, MANIFEST, seal, sha256
+from nkbr.data.locate import FORMAT, MANIFEST, seal, sha256, verify
 from nkbr.data.vintage import label
 from nkbr.errors import DataError
 
@@ -81,6 +81,32 @@ def _fill(draft: Path, items: Mapping[str, Item], manifest: dict[str, Any]) -> N
     for file in filter(Path.is_file, draft.rglob("*")):
         with file.open("rb") as stream:
             os.fsync(stream.fileno())
+
+
+def extend(folder: Path, items: Mapping[str, Item]) -> None:
+    """Add the series that a stored vintage lacks. Its own files stay as they are.
+
+    The manifest is replaced last and in one step, and the earlier one is kept beside it.
+    """
+    verify(folder)
+    earlier = (folder / MANIFEST).read_bytes()
+    manifest = json.loads(earlier)
+    new = {name: item for name, item in items.items() if name not in manifest["series"]}
+    if not new:
+        return
+    draft = folder.with_name(f".draft-{folder.name}-{uuid.uuid4().hex}")
+    draft.mkdir()
+    try:
+        (draft / f"manifest.{manifest['sha256'][:8]}.json").write_bytes(earlier)
+        _fill(draft, new, manifest)
+        for file in [file for file in draft.rglob("*") if file.is_file()]:
+            target = folder / file.relative_to(draft)
+            if not target.exists() or target.stem in new:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                file.replace(target)
+        (draft / MANIFEST).replace(folder / MANIFEST)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def publish(
