@@ -120,7 +120,7 @@ def test_builtin_runs_on_named_stand_ins_and_says_what_the_papers_sample_needs(b
     compose(chapter, results, PUBLISHED, "smoke", tmp_path)
     page = json.loads((tmp_path / "chapter.json").read_text())
     stand_ins = " ".join(n["text"] for n in page["notices"] if n["kind"] == "stand-in")
-    assert "real_wage_bill over ibc_br" in stand_ins and "focus_ipca_12m" in stand_ins
+    assert "real_wage_bill" in stand_ins and "focus_ipca_12m" in stand_ins
     (finding,) = page["findings"]
     assert "stand-in" in finding["text"] and "2012-01" in finding["text"]
     verdicts = pd.read_parquet(tmp_path / "replication.parquet")
@@ -176,3 +176,13 @@ def test_the_prepared_paper_sample_equals_the_reference_input(shared, reference,
     frame = pd.DataFrame({name: values for name, (values, _) in found.items()})
     for name, values in reference.items():
         np.testing.assert_allclose(frame[name] - frame[name].mean(), values, atol=1e-6)
+
+
+def test_the_wage_bill_is_used_as_the_nominal_series_that_it_is(tmp_path):
+    make_builtin(tmp_path / "builtin")
+    sample = Sample(Vintage.open(tmp_path / "builtin"), DESIGN, "full", None)
+    share, wages = sample.cost("mean")[0], sample.labour[1]
+    # Taken for a real series, it gives a share of 56 to 161 and wage inflation of 14.7%.
+    assert (share.min(), share.max()) == pytest.approx((89, 116.3), abs=0.1)
+    yearly = 100 * ((1 + wages / 100).prod() ** (12 / len(wages)) - 1)
+    assert yearly == pytest.approx(8.5, abs=0.05)

@@ -20,7 +20,7 @@ from nkbr.studies.phillips_curve.settings import Design, Family
 
 PME = ["pme_employed", "pme_real_earnings", "gdp_nominal"]
 PNADC = ["pnadc_wage_bill", "pnadc_earnings", "gdp_nominal"]
-WAGE_BILL = ["real_wage_bill", "ibc_br"]
+WAGE_BILL = ["real_wage_bill", "ibc_br"]  # the bill is nominal, despite its name
 PRICES = {"ic_br": ["ic_br"], "commodities_usd": ["ic_br", "brl_usd"], "oil": ["oil"]}
 SHORTFALL = 6  # months by which labour data may end before the paper's sample does
 STAND_INS = {
@@ -29,8 +29,9 @@ STAND_INS = {
     "pnadc_wage_bill": "From its first month, the national PNAD Contínua stands in for the"
     " discontinued metropolitan survey (PME); where both are used, growth rates link them. It"
     " reports moving quarters, so its labour share and wages are smoother.",
-    "real_wage_bill": "real_wage_bill over ibc_br stands in for the labour share, and the wage"
-    " bill's nominal growth for wage inflation.",
+    "real_wage_bill": "The wage bill (real_wage_bill, which is nominal despite its name), deflated"
+    " by IPCA and divided by IBC-Br, stands in for the labour share. The bill's own growth, which"
+    " includes that of employment, stands in for wage inflation.",
     "focus_ipca_12m": "The monthly equivalent of the 12-month Focus forecast (focus_ipca_12m)"
     " stands in for the forecast of next month's inflation.",
     "brl_usd": "IC-Br in dollars (ic_br over brl_usd) stands in for the proprietary CRB index.",
@@ -105,8 +106,8 @@ class Sample:
         """The labour share, wage inflation, and their sources."""
         if not self.surveys:
             bill, output = self.within(fetch(self.vintage, WAGE_BILL))
-            nominal = bill * np.exp(log_price_level(self.inflation()[0]) / 100)
-            return bill / output, _growth(nominal), WAGE_BILL
+            prices = np.exp(log_price_level(self.inflation()[0]) / 100)
+            return bill / prices / output, _growth(bill), WAGE_BILL
         spans = []
         for names in self.surveys:
             first, last = longest(fetch(self.vintage, names), self.span.start)
