@@ -119,7 +119,8 @@ def replication(results: Bundle, published: pd.DataFrame, remarks: Remarks) -> p
             if row.quantity in ours:
                 verdict, reason, informative = _judged(row, ours, remarks, name)
             else:
-                verdict, reason, informative = "not run", why_not_run(results, spec, sample), False
+                said = [why_not_run(results, spec, sample), *_matching(remarks.reasons, name)]
+                verdict, reason, informative = "not run", " ".join(said), False
             own = [ours.get(row.quantity, k) for k in ("value", "std_error", "lower", "upper")]
             theirs = [row.value, row.std_error, row.lower, row.upper]
             kind = next(iter(_matching(remarks.kinds, name)), "estimate")

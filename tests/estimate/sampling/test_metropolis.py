@@ -131,7 +131,7 @@ def test_a_stale_checkpoint_is_ignored(posterior, mode, tmp_path, monkeypatch, c
         priors = {**posterior.priors, "mu": posterior.priors["mu"].cut(-9, 9)}
         posterior = Posterior(posterior.likelihood, priors)
     elif change == "code":
-        monkeypatch.setattr("nkbr.estimate.sampling.metropolis.fingerprint", lambda file: "edited")
+        monkeypatch.setattr("nkbr.estimate.sampling.checkpoint.fingerprint", lambda file: "edited")
     elif change == "damage":
         file.write_bytes(file.read_bytes()[:500])
     rng, burn = generator(5 + (change == "seed")), 220 + (change == "burn")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from nkbr.arrays import Floats, generator
 from nkbr.estimate.search.optimise import CONVERGED, STATUS
-from nkbr.estimate.search.peaks import SAME_PEAK, Objective, Peak
+from nkbr.estimate.search.peaks import SAME_PEAK, Objective, Peak, at_best
 
 Z95 = 1.959963984540054
 CUTOFF = Z95**2 / 2  # the fall in log-likelihood at the ends of a 95% interval
@@ -205,7 +205,7 @@ def rows(objective: Objective, fit: Fit) -> list[dict[str, Any]]:
         *out,
         {"quantity": "loglik", "value": best.value, "flag": "; ".join(trouble)},
         {"quantity": "starts", "value": sum(peak.starts for peak in fit.peaks)},
-        {"quantity": "starts_at_best", "value": best.starts},
+        {"quantity": "starts_at_best", "value": at_best(fit.peaks)},
     ]
 
 

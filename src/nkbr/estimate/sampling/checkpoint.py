@@ -2,12 +2,15 @@
 
 import dataclasses
 import hashlib
+import inspect
 import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from nkbr.kernels.cache import fingerprint
 
 
 def _bytes(part: Any) -> Iterator[bytes]:
@@ -20,6 +23,11 @@ def _bytes(part: Any) -> Iterator[bytes]:
         yield from _bytes(list(vars(part).values()))
     else:
         yield repr(part).encode()
+
+
+def code_of(*classes: type) -> list[str]:
+    """Fingerprints of the code behind these classes, as inputs of a checkpoint."""
+    return [fingerprint(Path(inspect.getfile(one)).resolve()) for one in classes]
 
 
 class Checkpoint:

@@ -7,16 +7,27 @@ Simpson, Carpenter and Bürkner (2021). ``rows(names, chains)`` gives all of it 
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from nkbr.arrays import Floats
-from nkbr.estimate.sampling.metropolis import Chain
+from nkbr.arrays import Floats, Ints
 
-RHAT_LIMIT = 1.1
+RHAT_LIMIT = 1.05
 ESS_FLOOR = 100
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The draws after burn-in, one per row, with the log-likelihood that the chain held."""
+
+    draws: Floats
+    loglik: Floats
+    acceptance: float  # of the sampler's proposals
+    moved: float  # the share of draws that differ from the one before; lower with a second stage
+    streams: Ints | None = None  # ``generator(stream)`` repeats a draw's exact likelihood
 
 
 def _split(draws: Floats) -> Floats:
@@ -74,7 +85,7 @@ def rows(names: list[str], chains: Sequence[Chain], level: float = 0.95) -> list
     draws = np.array([chain.draws for chain in chains]).transpose(2, 0, 1)
     rhats, sizes = [rhat(one) for one in draws], [effective_size(one) for one in draws]
     flag = ""
-    if not max(rhats) < RHAT_LIMIT:
+    if not max(rhats) <= RHAT_LIMIT:
         flag = f"chains not converged (R-hat {max(rhats):.2f})"
     elif min(sizes) < ESS_FLOOR:
         flag = f"few effective draws ({min(sizes):.0f})"

@@ -11,7 +11,6 @@ corrects for the difference (Christen and Fox, 2005). The chain then follows the
 ``exact``, which may be an unbiased estimate such as a particle filter's.
 """
 
-import inspect
 import json
 import math
 import time
@@ -22,11 +21,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from nkbr.arrays import Floats, Ints, generator
+from nkbr.arrays import Floats, generator
 from nkbr.errors import EstimationError
-from nkbr.estimate.sampling.checkpoint import Checkpoint
+from nkbr.estimate.sampling.checkpoint import Checkpoint, code_of
+from nkbr.estimate.sampling.convergence import Chain
 from nkbr.estimate.sampling.posterior import Mode, Posterior
-from nkbr.kernels.cache import fingerprint
 
 ACCEPTANCE = 0.3  # of the random walk, which the burn-in aims at
 BLOCK = 50  # draws between adaptations
@@ -40,17 +39,6 @@ class Exact(Protocol):
 
     def estimate(self, theta: Floats, rng: np.random.Generator) -> float:
         """The log of an unbiased estimate of the likelihood."""
-
-
-@dataclass(frozen=True)
-class Chain:
-    """The draws after burn-in, one per row, with the log-likelihood that the chain held."""
-
-    draws: Floats
-    loglik: Floats
-    acceptance: float  # of the random walk's proposals
-    moved: float  # the share of draws that differ from the one before; lower with a second stage
-    streams: Ints | None = None  # ``generator(stream)`` repeats a draw's exact likelihood
 
 
 @dataclass
@@ -133,10 +121,6 @@ def _adapt(state: _State, mode: Mode, acceptance: float) -> None:
         state.root = np.linalg.cholesky(weight * seen + (1 - weight) * mode.covariance)
 
 
-def _code(*objects: Any) -> list[str]:
-    return [fingerprint(Path(inspect.getfile(type(one))).resolve()) for one in objects]
-
-
 def sample(
     posterior: Posterior,
     mode: Mode,
@@ -164,7 +148,8 @@ def sample(
     if checkpoint:
         parts: list[Any] = [posterior.likelihood, *([exact] if exact else [])]
         inputs = [[part.problem for part in parts], posterior.box, mode, burn, keep, steps]
-        store = Checkpoint(checkpoint, inputs, rng.bit_generator.state, _code(walk, *parts))
+        code = code_of(_Walk, *map(type, parts))
+        store = Checkpoint(checkpoint, inputs, rng.bit_generator.state, code)
     if store and (saved := store.load()):
         rng.bit_generator.state = json.loads(saved.pop("rng"))
         state = _State(**saved)

@@ -3,13 +3,13 @@
     posterior = Posterior(Kalman(model, data, box=prior_box(model), unique=True))
     mode = find_mode(posterior, generator(seed, "mode"), starts=8)
 
-`nkbr.estimate.sampling.metropolis.sample` takes both.
+The chains of `nuts` and `metropolis` take both; `smc` takes the posterior alone.
 """
 
-import ctypes
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,11 +18,12 @@ from scipy import special
 
 from nkbr.arrays import Floats
 from nkbr.errors import EstimationError
+from nkbr.estimate.sampling import coordinates
 from nkbr.estimate.sampling.priors import Prior, read_priors
+from nkbr.estimate.search import callback
 from nkbr.estimate.search.box import Box
-from nkbr.estimate.search.optimise import INFEASIBLE, maximise
+from nkbr.estimate.search.optimise import INFEASIBLE
 from nkbr.estimate.search.peaks import Peak, search
-from nkbr.kernels.jit import kernel
 from nkbr.model.language.calibration import calibrate, value_of
 from nkbr.model.model import Model
 
@@ -30,7 +31,10 @@ QUARTILES = np.array([0.25, 0.5, 0.75])
 
 
 class Density(Protocol):
-    """What a posterior needs of a `nkbr.estimate.likelihood.base.Likelihood`."""
+    """What a posterior needs of a `nkbr.estimate.likelihood.base.Likelihood`.
+
+    Its ``evaluate`` gives the gradient. Without that method, differences take its place.
+    """
 
     box: Box
     model: Any
@@ -88,25 +92,11 @@ def prior_box(model: Model) -> Box:
     return _inside(priors, guesses)
 
 
-@kernel
-def _ask(callback: Any, x: Floats) -> float:
-    function, argument = callback
-    for i in range(len(x)):
-        argument[i] = x[i]
-    return float(function())
-
-
-@kernel
-def _climb(callback: Any, start: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float, int]:
-    # Calling back into Python spares compiling the maximiser again for each likelihood.
-    return maximise(_ask, callback, start, lower, upper)
-
-
 class Posterior:
     """The log posterior up to its constant, as a `nkbr.estimate.search.peaks.Objective`.
 
-    ``priors`` replaces those of the model file. Searches and chains move in *free* coordinates,
-    which have no bounds: the log of the distance to a single bound, or the logit between two.
+    ``priors`` replaces those of the model file. Searches and chains move in the *free*
+    coordinates of `nkbr.estimate.sampling.coordinates`.
     """
 
     def __init__(self, likelihood: Density, priors: Mapping[str, Prior] | None = None) -> None:
@@ -124,10 +114,16 @@ class Posterior:
         self.box: Box = _inside(self.priors, box.start.tolist())
         quartiles = np.array([prior.quantile(QUARTILES) for prior in self.priors.values()])
         self._unit = (quartiles[:, 2] - quartiles[:, 0]) / 1.349  # of a parameter with no bound
-        self._ends = [
-            (prior.lower, prior.upper, float(unit))
-            for prior, unit in zip(self.priors.values(), self._unit, strict=True)
+        families = {"normal": coordinates.NORMAL, "uniform": coordinates.UNIFORM}
+        families["beta"] = coordinates.BETA
+        rows = [
+            [p.lower, p.upper, unit, family, p.shift, p.scale, p.a, p.b, p.constant]
+            for p, unit in zip(self.priors.values(), self._unit, strict=True)
+            for family in [families.get(p.shape, coordinates.GAMMA)]
         ]
+        self._table = np.array(rows, dtype=float)
+        # Bounds cut the priors without rescaling them, which a marginal likelihood must undo.
+        self.log_mass = sum(math.log(prior.mass) for prior in self.priors.values())
 
     def prior_curves(self, draws: pd.DataFrame) -> pd.DataFrame:
         """Each ``name``'s prior ``density`` by ``value``, over its own bulk and the draws'."""
@@ -159,52 +155,83 @@ class Posterior:
         below = np.log(np.maximum(np.where(high, self.box.upper - theta, 1), 1e-12 * self._unit))
         return np.where(low | high, above - below, theta / self._unit)
 
+    def unfold(self, free: Floats) -> coordinates.Unfolded:
+        """The parameters and the priors' density at each row of free coordinates."""
+        return coordinates.Unfolded(*coordinates.unfold(self._table, np.ascontiguousarray(free)))
+
     def from_free(self, free: Floats) -> tuple[Floats, float]:
         """The parameters at free coordinates, and the log of the map's Jacobian."""
-        theta, log_jacobian = [], 0.0
-        for u, (lower, upper, unit) in zip(free.tolist(), self._ends, strict=True):
-            if lower == -math.inf and upper == math.inf:
-                theta.append(u * unit)
-                log_jacobian += math.log(unit)
-            elif upper == math.inf:
-                theta.append(lower + math.exp(min(u, 700)))
-                log_jacobian += u
-            elif lower == -math.inf:
-                theta.append(upper - math.exp(min(-u, 700)))
-                log_jacobian -= u
-            else:
-                odds = math.exp(-abs(u))
-                gap = (upper - lower) * odds / (1 + odds)
-                theta.append(upper - gap if u > 0 else lower + gap)
-                log_jacobian += math.log((upper - lower) / (1 + odds) ** 2) - abs(u)
-        return np.array(theta), log_jacobian
+        point = self.unfold(free[None])
+        return point.theta[0], float(point.log_jacobian[0])
+
+    def loglik(self, theta: Floats, floor: float = -math.inf) -> tuple[float, Floats]:
+        """The log-likelihood, and its gradient if it is above ``floor``; else zeros."""
+        if evaluate := getattr(self.likelihood, "evaluate", None):
+            value, slope = evaluate(theta, floor)
+        else:
+            value, slope = float(self.likelihood.values(theta[None])[0]), theta
+            if value > floor:
+                steps = 1e-6 * self.unfold(self.to_free(theta)[None]).stretch[0] + 1e-300
+                above, below = (self.likelihood.values(theta + k * np.diag(steps)) for k in (1, -1))
+                with np.errstate(invalid="ignore"):
+                    slope = np.nan_to_num((above - below) / (2 * steps), posinf=0, neginf=0)
+        if value > floor and math.isfinite(slope.sum()):
+            return value, slope
+        return value if value <= floor else -math.inf, np.zeros(len(theta))
+
+    def free_slope(
+        self, free: Floats, floor: float = -math.inf, jacobian: bool = True
+    ) -> tuple[float, Floats]:
+        """The log posterior density of the free coordinates and, if above ``floor``, its gradient.
+
+        Without the ``jacobian``, it is the parameters' density at those coordinates.
+        """
+        point = self.unfold(free[None])
+        prior, slope = float(point.log_prior[0]), point.prior_slope[0]
+        if not prior > -math.inf:
+            return -math.inf, np.zeros(len(free))
+        if jacobian:
+            prior, slope = prior + float(point.log_jacobian[0]), slope + point.jacobian_slope[0]
+        value, gradient = self.loglik(point.theta[0], floor - prior)
+        return prior + value, slope + gradient * point.stretch[0]
 
     def free_value(self, free: Floats) -> float:
         """The log posterior density of the free coordinates."""
-        theta, log_jacobian = self.from_free(free)
-        return self.value(theta) + log_jacobian
+        return self.free_slope(free, math.inf)[0]
 
     def climb_free(
         self, start: Floats, lower: Floats, upper: Floats, jacobian: bool
     ) -> tuple[Floats, float, int]:
         """One local fit in free coordinates: of their density, or else of the parameters'."""
-        argument, errors = np.empty(len(start)), list[BaseException]()
-        offset = 10.0  # the maximiser's differences are relative, and too fine near zero
+        return callback.climb(partial(self.free_slope, jacobian=jacobian), start, lower, upper)
 
-        def criterion() -> float:
-            try:
-                theta, log_jacobian = self.from_free(argument - offset + start)
-                return -math.inf if errors else self.value(theta) + jacobian * log_jacobian
-            except BaseException as error:  # it cannot pass through compiled code
-                errors.append(error)
-                return -math.inf
+    def draw_free(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draws from the priors, a row each."""
+        shares = rng.uniform(1e-12, 1 - 1e-12, (len(self.priors), count))
+        columns = map(Prior.quantile, self.priors.values(), shares)
+        return self.to_free(np.column_stack(list(columns)))
 
-        callback = (ctypes.CFUNCTYPE(ctypes.c_double)(criterion), argument)
-        moved = (x - start + offset for x in (start, lower, upper))
-        point, value, status = _climb(callback, *moved)
-        if errors:
-            raise errors[0]
-        return point - offset + start, value, status
+    @cached_property
+    def spread(self) -> Floats:
+        """Each prior's standard deviation in free coordinates, as its quartiles give it."""
+        quartiles = self.to_free(np.array([p.quantile(QUARTILES) for p in self.priors.values()]).T)
+        return np.asarray((quartiles[2] - quartiles[0]) / (2 * special.ndtri(0.75)))
+
+    def curvature(self, centre: Floats) -> tuple[Floats, bool]:
+        """The covariance of a normal approximation at a peak of the free coordinates' density.
+
+        Also whether the priors' spread had to take the Hessian's place in some direction.
+        """
+        rows, finite = [], True
+        for move in np.diag(1e-4 * self.spread):
+            (above, ahead), (below, behind) = (self.free_slope(centre + k * move) for k in (1, -1))
+            finite &= (both := min(above, below) > -math.inf)
+            rows.append((behind - ahead) * self.spread / 2e-4 * both)
+        # In units of the priors' spread, where a curvature of 1 means that the data say nothing.
+        information = np.array(rows) * np.any(rows, axis=1)
+        bends, axes = np.linalg.eigh((information + information.T) / 2)
+        root = self.spread[:, None] * axes / np.sqrt(np.maximum(np.abs(bends), 0.5))
+        return root @ root.T, bool(bends.min() < 1e-3 or not finite)
 
     def climb(self, start: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float, int]:
         """One local fit."""
@@ -229,26 +256,16 @@ class Mode:
 
 def approximate(posterior: Posterior, peaks: list[Peak]) -> Mode:
     """The approximation around the best of these peaks."""
-    priors, n = posterior.priors.values(), len(posterior.priors)
-    quartiles = posterior.to_free(np.array([p.quantile(QUARTILES) for p in priors]).T)
-    spread = (quartiles[2] - quartiles[0]) / (2 * special.ndtri(0.75))
-    far = np.full(n, np.inf)
-    centre, top, _ = posterior.climb_free(posterior.to_free(peaks[0].theta), -far, far, True)
-
-    def fall(step: Floats) -> float:
-        return 2 * top - posterior.free_value(centre + step) - posterior.free_value(centre - step)
-
-    moves = np.diag(1e-3 * spread)
-    information = np.diag([fall(move) for move in moves])
-    with np.errstate(invalid="ignore"):
-        for i, j in zip(*np.tril_indices(n, -1), strict=True):
-            both = fall(moves[i] + moves[j]) - information[i, i] - information[j, j]
-            information[i, j] = information[j, i] = both / 2
-    finite = np.isfinite(information)
-    # In units of the priors' spread, where a curvature of 1 means that the data say nothing.
-    bends, axes = np.linalg.eigh(np.where(finite, information, 0) * 1e6)
-    root = spread[:, None] * axes / np.sqrt(np.maximum(np.abs(bends), 0.5))
-    return Mode(peaks, centre, root @ root.T, bool(bends.min() < 1e-3 or not finite.all()))
+    far = np.full(len(posterior.priors), np.inf)
+    # A peak on a bound is infinitely far out in free coordinates; their density's peak is not.
+    middle = posterior.to_free(
+        np.array([p.quantile(QUARTILES)[1] for p in posterior.priors.values()])
+    )
+    start = posterior.to_free(peaks[0].theta)
+    near = np.clip(start, middle - 12 * posterior.spread, middle + 12 * posterior.spread)
+    start = max(start, near, key=posterior.free_value)
+    centre = posterior.climb_free(start, -far, far, True)[0]
+    return Mode(peaks, centre, *posterior.curvature(centre))
 
 
 def find_mode(

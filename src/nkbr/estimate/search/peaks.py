@@ -10,7 +10,7 @@ from nkbr.arrays import Floats
 from nkbr.estimate.search.box import Box
 from nkbr.estimate.search.optimise import CONVERGED, INFEASIBLE
 
-SAME_PEAK = 0.01  # climbs that end this close, in log points, count as one peak
+SAME_PEAK = 0.01  # heights this close, in log points, count as equal
 CANDIDATES = 8  # random points tried for each start
 
 
@@ -59,20 +59,44 @@ def search(
     """
     box = objective.box
     points = [*given, box.start, *(random_starts(objective, rng, starts) if starts else [])]
-    return group([Peak(*objective.climb(np.array(p), box.lower, box.upper)) for p in points])
+    climbs = [Peak(*objective.climb(np.array(p), box.lower, box.upper)) for p in points]
+    return group(climbs, objective)
 
 
-def group(climbs: list[Peak]) -> list[Peak]:
-    """Merge the climbs that reached the same height, best first."""
+def _joined(high: Peak, low: Peak, objective: Objective | None, dip: float) -> bool:
+    """Whether two climbs ended in one place, or with no valley on the line between them."""
+    if np.allclose(high.theta, low.theta, rtol=0.01, atol=1e-4):
+        return True
+    if objective is None:
+        return False
+    between = (high.theta + share * (low.theta - high.theta) for share in (0.5, 0.75, 0.25, 0.9))
+    return all(objective.values(point[None])[0] > low.value - dip for point in between)
+
+
+def group(
+    climbs: list[Peak], objective: Objective | None = None, dip: float | None = None
+) -> list[Peak]:
+    """Merge the climbs that reached the same place, best first.
+
+    Two places of equal height are two peaks, unless the ``objective`` shows a level ridge between
+    them. With ``dip``, a lower place also joins a higher one across a valley that shallow.
+    """
     # Of climbs that differ by rounding alone, one that converged speaks for the peak.
     climbs = sorted(climbs, key=lambda climb: -climb.value - 1e-7 * (climb.status == CONVERGED))
     peaks = climbs[:1]
     for climb in climbs[1:]:
-        last = peaks[-1]
         if climb.status == INFEASIBLE:
             break
-        if last.value - climb.value < SAME_PEAK:
-            peaks[-1] = Peak(last.theta, last.value, last.status, last.starts + climb.starts)
+        for i, peak in enumerate(peaks):
+            level = dip is not None or peak.value - climb.value < SAME_PEAK
+            if level and _joined(peak, climb, objective, dip or 10 * SAME_PEAK):
+                peaks[i] = Peak(peak.theta, peak.value, peak.status, peak.starts + climb.starts)
+                break
         else:
             peaks.append(climb)
     return peaks
+
+
+def at_best(peaks: list[Peak]) -> int:
+    """How many starts reached the best height, in whichever place."""
+    return sum(peak.starts for peak in peaks if peaks[0].value - peak.value < SAME_PEAK)

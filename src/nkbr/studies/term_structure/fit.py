@@ -11,6 +11,7 @@ from scipy.special import chdtrc, chdtri
 from nkbr.arrays import Floats, generator
 from nkbr.errors import EstimationError
 from nkbr.estimate.search.optimise import CONVERGED, STATUS
+from nkbr.estimate.search.peaks import at_best
 from nkbr.model.model import Model
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.common.case import Case
@@ -79,7 +80,10 @@ def _paths(case: CurveCase, reading: Reading) -> tuple[pd.DataFrame, dict[str, f
 def _searched(step: Step, prefix: str) -> Bundle:
     """How a search ended, and its best peaks."""
     best, box = step.peaks[0], step.objective.box
-    counts = {"climbs": sum(peak.starts for peak in step.peaks), "climbs_at_best": best.starts}
+    counts = {
+        "climbs": sum(peak.starts for peak in step.peaks),
+        "climbs_at_best": at_best(step.peaks),
+    }
     counts["converged"] = best.status == CONVERGED
     peaks = [
         {"step": prefix.strip(".") or "final", "criterion": -2 * peak.value, "climbs": peak.starts}
