@@ -72,3 +72,24 @@ def test_diagnostics_tell_a_persistent_or_skewed_shock_from_a_good_one():
     assert found["ma.autocorrelation_1"] == pytest.approx(0.5, abs=0.1)
     assert found["ma.ljung_box_4_p"] < 0.001 < found["good.ljung_box_4_p"]
     assert found["skew.jarque_bera_p"] < 0.001 < found["good.jarque_bera_p"]
+
+
+def summary(values, estimate):
+    draws = pd.DataFrame({"a": values, "a.se": 0.1, "fit.on_bound": False, "fit.status": 0})
+    box = Box.of({"a": (0.5, 0, 1)})
+    rows = bootstrap.summarise(box, np.array([estimate]), np.array([0.1]), draws)
+    return pd.DataFrame(rows).set_index("quantity")
+
+
+def test_no_interval_leaves_the_parameter_space():
+    found = summary(np.linspace(0.5, 0.99, 200), 0.9)
+    for kind in ("bootstrap_basic", "bootstrap_t", "asymptotic"):
+        assert found.at[f"a.{kind}", "upper"] == 1
+        assert "cut" in found.at[f"a.{kind}", "flag"]
+    assert found.at["a.asymptotic", "lower"] == pytest.approx(0.704, abs=1e-3)
+
+
+def test_draws_that_pile_up_on_a_bound_give_no_interval():
+    found = summary(np.linspace(0.5, 1.1, 200).clip(max=1), 0.9)
+    assert "lower" not in found
+    assert found.at["a.bootstrap_basic", "flag"].startswith("no valid interval, with 34 of 200")

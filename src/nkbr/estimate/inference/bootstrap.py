@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nkbr.arrays import Floats, Ints
-from nkbr.estimate.inference.intervals import standard_errors
+from nkbr.estimate.inference.intervals import asymptotic, standard_errors, within
 from nkbr.estimate.likelihood.base import Likelihood
 from nkbr.estimate.likelihood.fiml import ReducedForm
 from nkbr.estimate.search.box import Box
@@ -99,28 +99,55 @@ def counts(draws: pd.DataFrame) -> dict[str, float]:
     }
 
 
+def _intervals(
+    box: Box, i: int, estimate: float, error: float, draws: pd.DataFrame
+) -> dict[str, dict[str, Any]]:
+    """One parameter's percentile, basic and bootstrap-t intervals, `within` its bounds."""
+    values = draws[box.names[i]].dropna()
+    low, high = values.quantile([0.025, 0.975])
+    ratios = ((values - estimate) / draws[f"{box.names[i]}.se"]).dropna()
+    found = {
+        "mean": within(box, i, low, high) | {"interval": "95% percentile"},
+        "basic": within(box, i, 2 * estimate - high, 2 * estimate - low)
+        | {"interval": "95% basic bootstrap"},
+        "t": within(box, i, *(estimate - error * ratios.quantile([0.975, 0.025])))
+        | {"interval": "95% bootstrap-t"},
+    }
+    if edge := ((values <= box.lower[i]) | (values >= box.upper[i])).sum():
+        found["mean"]["flag"] = f"{edge} on a bound"
+    if not error > 0:
+        found["t"]["flag"] = "no s.e. to scale by"
+    elif lacking := len(values) - len(ratios):
+        found["t"]["flag"] = "; ".join(
+            filter(None, [found["t"]["flag"], f"{lacking} without s.e."])
+        )
+    # The bootstrap is inconsistent where a bound binds (Andrews, 2000).
+    if box.lower[i] < box.upper[i] and (
+        edge > 0.025 * len(values) or not box.lower[i] < estimate < box.upper[i]
+    ):
+        flag = f"no valid interval, with {edge} of {len(values)} draws on a bound"
+        return {kind: {"flag": flag} for kind in found}
+    return found
+
+
 def summarise(box: Box, theta: Floats, errors: Floats, draws: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows for `nkbr.results.estimates`. The mean's ``std_error`` is its simulation error."""
+    """Rows for `nkbr.results.estimates`. The mean's ``std_error`` is its simulation error.
+
+    A parameter has no intervals if it, or more than 2.5% of its draws, lies on a bound.
+    """
     out: list[dict[str, Any]] = []
     for i, (name, estimate, error) in enumerate(zip(box.names, theta, errors, strict=True)):
-        values = draws[name].dropna()
-        low, high = values.quantile([0.025, 0.975])
-        ratios = ((draws[name] - estimate) / draws[f"{name}.se"]).dropna()
-        t_low, t_high = estimate - error * ratios.quantile([0.975, 0.025])
-        lacking = len(values) - len(ratios)
-        t_flag = f"{lacking} without s.e." if lacking else ""
-        edge = ((values <= box.lower[i]) | (values >= box.upper[i])).sum()
+        values, ends = draws[name].dropna(), _intervals(box, i, estimate, error, draws)
         found = {
-            "mean": {"value": values.mean(), "std_error": values.sem(), "lower": low, "upper": high}
-            | {"interval": "95% percentile", "flag": f"{edge} on a bound" if edge else ""},
-            "median": {"value": values.median()},
-            "bias": {"value": values.mean() - estimate, "std_error": values.sem()},
-            "basic": {"value": estimate, "lower": 2 * estimate - high, "upper": 2 * estimate - low}
-            | {"interval": "95% basic bootstrap"},
-            "t": {"value": estimate, "lower": t_low, "upper": t_high, "interval": "95% bootstrap-t"}
-            | {"flag": t_flag if error > 0 else "no s.e. to scale by"},
+            "bootstrap_mean": {"value": values.mean(), "std_error": values.sem(), **ends["mean"]},
+            "bootstrap_median": {"value": values.median()},
+            "bootstrap_bias": {"value": values.mean() - estimate, "std_error": values.sem()},
+            "bootstrap_basic": {"value": estimate, **ends["basic"]},
+            "bootstrap_t": {"value": estimate, **ends["t"]},
         }
-        out += [{"quantity": f"{name}.bootstrap_{kind}", **row} for kind, row in found.items()]
+        if error > 0 and "lower" in ends["mean"]:
+            found["asymptotic"] = {"value": estimate, **asymptotic(box, i, estimate, error)}
+        out += [{"quantity": f"{name}.{kind}", **row} for kind, row in found.items()]
     return out + [{"quantity": f"bootstrap.{k}", "value": v} for k, v in counts(draws).items()]
 
 

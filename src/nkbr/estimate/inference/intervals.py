@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nkbr.arrays import Floats, generator
+from nkbr.estimate.search.box import Box
 from nkbr.estimate.search.optimise import CONVERGED, STATUS
 from nkbr.estimate.search.peaks import SAME_PEAK, Objective, Peak, at_best
 
@@ -47,6 +48,28 @@ def standard_errors(objective: Objective, theta: Floats) -> Floats:
             return errors
         errors[free] = np.sqrt((root**2).sum(axis=0))
     return errors
+
+
+def within(box: Box, index: int, lower: float, upper: float) -> dict[str, Any]:
+    """An interval's ends, cut to the values that the parameter may take, and a flag if it was."""
+    low, high = np.clip([lower, upper], box.lower[index], box.upper[index])
+    was_cut = lower < box.lower[index] or upper > box.upper[index]
+    return {
+        "lower": low,
+        "upper": high,
+        "flag": "interval cut at the parameter's limit" * bool(was_cut),
+    }
+
+
+def asymptotic(box: Box, index: int, value: float, error: float) -> dict[str, Any]:
+    """The estimate plus or minus 1.96 standard errors, `within` the bounds."""
+    ends = within(box, index, value - Z95 * error, value + Z95 * error)
+    return ends | {"interval": "95% asymptotic"}
+
+
+def open_end(bound: float, side: int) -> float:
+    """An end that the data leaves open: the bound, or infinite if it only limits the search."""
+    return bound if side * bound <= 1 else side * math.inf
 
 
 @dataclass(frozen=True)
@@ -110,8 +133,8 @@ class _Profiler:
         """Walk out from the farthest peak inside the interval until the cutoff is crossed."""
         box, index = self.objective.box, self.index
         bound = float((box.upper if side > 0 else box.lower)[index])
-        within = [peak for peak in self.rivals if self.fall(peak) < CUTOFF]
-        peak = max(within, key=lambda peak: side * peak.theta[index])
+        inside = [peak for peak in self.rivals if self.fall(peak) < CUTOFF]
+        peak = max(inside, key=lambda peak: side * peak.theta[index])
         inner, size = (
             float(peak.theta[index]),
             max(abs(peak.theta[index]), abs(box.start[index]), 1e-3),
@@ -123,7 +146,7 @@ class _Profiler:
             if (fall := self.fall(self.at(outer))) > CUTOFF:
                 return self.crossing(inner, outer, fall)
             inner, step = outer, 1.5 * step
-        return bound if side * bound <= 1 else side * math.inf
+        return open_end(bound, side)
 
     def crossing(self, inner: float, outer: float, outer_fall: float) -> float:
         """False position on the root of the fall, which is nearly linear."""
@@ -164,7 +187,10 @@ class Fit:
 
 
 def infer(objective: Objective, peaks: list[Peak], profiled: list[str]) -> Fit:
-    """Add standard errors and profiles. If a profile finds a higher peak, start again from it."""
+    """Add standard errors and profiles. If a profile finds a higher peak, start again from it.
+
+    A search that stopped short of a peak has no standard errors.
+    """
     box = objective.box
     while True:
         errors = standard_errors(objective, peaks[0].theta)
@@ -176,7 +202,7 @@ def infer(objective: Objective, peaks: list[Peak], profiled: list[str]) -> Fit:
         seen = [peak for one in profiles.values() for peak in one.points.values()]
         best = max([peaks[0], *seen], key=lambda peak: peak.value)
         if best.value < peaks[0].value + SAME_PEAK:
-            return Fit(peaks, errors, profiles)
+            return Fit(peaks, np.where(peaks[0].status == CONVERGED, errors, np.nan), profiles)
         peaks = [Peak(*objective.climb(best.theta, box.lower, box.upper), starts=0), *peaks]
 
 
@@ -191,16 +217,16 @@ def rows(objective: Objective, fit: Fit) -> list[dict[str, Any]]:
             flags.append("fixed")
         elif side:
             flags.append(f"on its {'lower' if side < 0 else 'upper'} bound")
-        elif math.isnan(fit.errors[i]):
+        elif math.isnan(fit.errors[i]) and not trouble:
             flags.append("Hessian not negative definite")
         if found := fit.profiles.get(name):
             row |= {"lower": found.lower, "upper": found.upper, "interval": "95% profile"}
             flags += ["open-ended interval"] * math.isinf(found.upper - found.lower)
             flags += ["interval ends at a jump, and may be too narrow"] * found.cliff
         elif fit.errors[i] > 0:
-            lower, upper = best.theta[i] + np.array([-Z95, Z95]) * fit.errors[i]
-            row |= {"lower": lower, "upper": upper, "interval": "95% asymptotic"}
-        out.append({**row, "flag": "; ".join(flags)})
+            row |= asymptotic(box, i, best.theta[i], fit.errors[i])
+            flags.append(row["flag"])
+        out.append({**row, "flag": "; ".join(filter(None, flags))})
     return [
         *out,
         {"quantity": "loglik", "value": best.value, "flag": "; ".join(trouble)},

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from nkbr.report.intervals import asymptotic
 from nkbr.report.lookup import Estimates
 from nkbr.results import Bundle, select
 
@@ -25,7 +24,6 @@ def estimates(fit: Estimates, meanings: Mapping[str, str], published: Estimates)
         {"parameter": name, "meaning": meanings.get(name, "shock size")}
         | ({"thesis": published[name]} if published else {})
         | {"estimate": fit[name], "standard error": fit.get(name, "std_error")}
-        | {"95% asymptotic": asymptotic(fit, name)}
         | {"95% profile": fit.interval(name) if "." not in name else "", "note": fit.flag(name)}
         for name in parameters(fit) + [k for k in fit.rows.index if k.endswith(".stderr")]
     ]
