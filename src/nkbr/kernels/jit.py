@@ -9,7 +9,7 @@ import numba
 from filelock import FileLock
 from numba.core.caching import UserProvidedCacheLocator
 
-from nkbr.kernels.cache import cache_folder, fingerprint
+from nkbr.kernels.cache import cache_folder, kernel_fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -37,7 +37,7 @@ def _cached(function: F, long_loops: bool) -> F:
     # numba invalidates a cached function only when its own file changes. A folder per
     # fingerprint also covers the kernels that it calls in other files.
     file = Path(function.__code__.co_filename).resolve()
-    folder = cache_folder(f"{file.stem}-{fingerprint(file)}")
+    folder = cache_folder(f"{file.stem}-{kernel_fingerprint(file)}")
     freedoms = {"contract", "reassoc", "arcp", "nsz"} if long_loops else {"contract"}
     with (
         _setting("CACHE_DIR", str(folder)),

@@ -78,6 +78,7 @@ class Model:
                 shock_slots=np.array([slot.get(k, -1) for k in names], np.int64).reshape(m, m),
                 guess=np.zeros((n, n)),
                 criterion=self.description.criterion,
+                tolerance=1e-8,
                 closed_form=bool(self.description.steady_state),
                 unique=False,
             )

@@ -86,3 +86,13 @@ def test_warm_start_solves_a_model_whose_current_matrix_is_singular(write_model)
     solved, _, p, _ = solve_at(model.unique_program(), point)
     assert solved
     np.testing.assert_allclose(p, model.solve({"rho": 0.6}).transition, atol=1e-10)
+
+
+def test_the_compiled_search_finds_a_steady_state_beside_a_unit_root(write_model):
+    text = """var trend gap y; varexo e u; parameters mean; mean = 2;
+    model(linear); trend = trend(-1) + e; gap = mean + gap(-1)/2 + u; y = trend + gap; end;"""
+    model = load_model(write_model(text))
+    solved, point, p, _ = solve_at(model.program._replace(unique=True), model.point())
+    trend, gap, y = point[-3:]
+    assert solved
+    assert (gap, y - trend, p[0, 0]) == pytest.approx((4, 4, 1), abs=1e-10)

@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 
 from nkbr.arrays import Floats
-from nkbr.model.derive import tape
+from nkbr.model.derive import operations as tape
 from nkbr.model.derive.auxiliary import System
 from nkbr.model.language.description import Description
 from nkbr.model.language.expressions import Node, evaluate

@@ -15,34 +15,42 @@ from nkbr.model.solve.compiled import Program, jacobian, shock_factor, steady_st
 
 
 @kernel
-def through_solution(system: Floats, p: Floats, q: Floats, p_bar: Floats, q_bar: Floats) -> Floats:
-    """The derivatives by ``[A B C D]``, from those by ``P`` and ``Q``.
+def through_solution(
+    system: Floats, transition: Floats, impact: Floats, transition_bar: Floats, impact_bar: Floats
+) -> Floats:
+    """The derivatives by ``[A B C D]``, (n, 3n + m), from those by ``P`` (n, n) and ``Q`` (n, m).
 
-    With ``M = A P + B``, the solution obeys ``M P + C = 0`` and ``M Q + D = 0``.
+    With ``M = A P + B``, the solution obeys ``M P + C = 0`` and ``M Q + D = 0``. Reversing their
+    differentials by the rules of Giles (2008) gives, with ``W = -inv(M')``,
+
+        D_bar = W Q_bar
+        C_bar = W P_bar + W A' (D_bar Q' + C_bar P')      a Stein equation
+        B_bar = D_bar Q' + C_bar P'
+        A_bar = B_bar P'
     """
-    n, a, m = (
-        len(p),
-        dense.columns(system, np.int64(0), len(p)),
-        dense.columns(system, len(p), len(p)),
-    )
-    dense.add_product(m, a, p, 1.0)
-    inverse = dense.identity(n)  # becomes -inv(M')
+    n = len(transition)
+    lead, current = dense.columns(system, np.int64(0), n), dense.columns(system, n, n)
+    dense.add_product(current, lead, transition, 1.0)  # M
+    inverse = dense.identity(n)  # becomes W
     for i in range(n):
         inverse[i, i] = -1.0
-    dense.solve(dense.transposed(m), inverse)
-    d_bar, ahead = dense.product(inverse, q_bar), dense.product_transposed(inverse, a)
-    b_bar, constant = dense.product_transposed(d_bar, q), dense.product(inverse, p_bar)
-    dense.add_product(constant, ahead, b_bar, 1.0)
-    p_transposed = dense.transposed(p)
-    c_bar = dense.stein(ahead, constant, p_transposed)
-    dense.add_product(b_bar, c_bar, p_transposed, 1.0)
-    a_bar, out = dense.product(b_bar, p_transposed), np.empty(system.shape)
+    dense.solve(dense.transposed(current), inverse)
+    shock_bar, ahead = dense.product(inverse, impact_bar), dense.product_transposed(inverse, lead)
+    current_bar = dense.product_transposed(shock_bar, impact)
+    constant = dense.product(inverse, transition_bar)
+    dense.add_product(constant, ahead, current_bar, 1.0)
+    backward = dense.transposed(transition)
+    lag_bar = dense.stein(ahead, constant, backward)
+    dense.add_product(current_bar, lag_bar, backward, 1.0)
+    lead_bar, system_bar = dense.product(current_bar, backward), np.empty(system.shape)
     for i in range(n):
         for j in range(n):
-            out[i, j], out[i, n + j], out[i, 2 * n + j] = a_bar[i, j], b_bar[i, j], c_bar[i, j]
-        for j in range(q.shape[1]):
-            out[i, 3 * n + j] = d_bar[i, j]
-    return out
+            system_bar[i, j] = lead_bar[i, j]
+            system_bar[i, n + j] = current_bar[i, j]
+            system_bar[i, 2 * n + j] = lag_bar[i, j]
+        for j in range(impact.shape[1]):
+            system_bar[i, 3 * n + j] = shock_bar[i, j]
+    return system_bar
 
 
 @kernel
@@ -66,8 +74,9 @@ def through_values(
     """The derivatives by the values in ``slots``.
 
     They come from those by ``[A B C D]``, by the shocks' Cholesky factor (if it has any rows),
-    and by the point itself. This last step is cheap and smooth, so it takes differences, which
-    also follow the steady state.
+    and by the point itself: slope k is the sum of ``X_bar * dX / d value k`` over these three
+    arrays ``X``. This last step is cheap and smooth, so it takes differences, which also follow
+    the steady state.
     """
     system, factor = jacobian(program, point), shock_factor(program, point)
     slope, probe = np.empty(len(slots)), point.copy()

@@ -14,7 +14,10 @@ from nkbr.model.solve.solvers import Roots
 
 @kernel
 def propagate(transition: Floats, start: Floats, impulses: Floats) -> Floats:
-    """The path of ``x = P x(-1) + impulse`` after ``start``, one row per period."""
+    """The path of ``x = P x(-1) + impulse`` after ``start``.
+
+    ``transition`` is ``P``, (n, n). ``impulses`` and the result are (periods, n).
+    """
     path = impulses.copy()
     for t in range(len(path)):
         for j in range(len(start)):
