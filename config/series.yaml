@@ -2,6 +2,7 @@
 #   range      every value must lie in it
 #   median     the median since 1996 must lie in it: this catches a wrong unit
 #   ended      the publisher has stopped, so an old last date is no cause for a warning
+#   mean_of_days  an import may average daily values, as it may if a source is daily
 #   sources    tried in order. `daily: true` averages days into the series' frequency; `start`
 #              drops earlier dates; `unit` must appear in the unit that IBGE or Ipeadata states;
 #              `labels` are the words by which a SIDRA export of the series is recognised
@@ -144,6 +145,7 @@ brl_usd:
   frequency: monthly
   range: [0.5, 50]
   median: [0.9, 30]
+  mean_of_days: true
   note: selling rate
   sources:
     - {provider: sgs, code: 3698, start: 1994-07-01}

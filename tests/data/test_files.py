@@ -124,9 +124,9 @@ def test_mangled_files_never_crash():
     [
         ("", "it is empty"),
         ("date,value\n", "no dates with numbers"),
-        ("date,value\n42005,1\n42036,2\n", "needs a date format"),
+        ("date,value\n18263,1\n18294,2\n18322,2\n", "line 2.*'18263' looks like a date"),
         ("<html></html>", "web page"),
-        (b"\xd0\xcf\x11\xe0old", "old .xls"),
+        (b"\xd0\xcf\x11\xe0old", "not a readable xls workbook"),
         (b"PK\3\4broken", "not a readable xlsx"),
         ("date;value\n2015-01;1.234\n", "line 2, column 2: '1.234' can mean 1.234 or 1234"),
         ("date;value\n2015-01;1.5\n2015-02;1,5\n", "line 3.*different decimal marks"),
@@ -178,7 +178,7 @@ def test_sgs_export_with_several_series(capsys):
         "ipca": {"2015-01": 1.24},
         "gdp_nominal": {"2015-01": 474246, "2015-02": 466790},
     }
-    assert "Left out column '7 - Outra" in capsys.readouterr().out
+    assert "left out the column '7 - Outra" in capsys.readouterr().out
 
 
 def test_an_export_of_another_code_is_pointed_out(capsys):

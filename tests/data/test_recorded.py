@@ -5,8 +5,10 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from nkbr.data.files.grid import read_grids
-from nkbr.data.files.series import find_columns
+from nkbr.data.files.formats import read_grids
+from nkbr.data.files.layout import find_tables
+from nkbr.data.files.options import AUTOMATIC
+from nkbr.data.files.series import value_columns
 from nkbr.data.importing import import_vintage
 from nkbr.data.providers import b3_files, focus, fred, ibge, ipeadata, sgs
 from nkbr.data.providers.http import Reply
@@ -18,7 +20,10 @@ def reply(parse, *more, status=200):
 
 
 def export(file):
-    (column,) = find_columns(read_grids(file))
+    notes = []
+    grids = read_grids(file, AUTOMATIC, notes.append)
+    (column,) = value_columns(find_tables(grids, AUTOMATIC, notes.append, dated=True))
+    assert not notes
     return column.read(None)
 
 

@@ -202,6 +202,7 @@ def test_compare(capsys):
     make("base", "2015-01,12\n", series="selic")
     make("a", "2014-12,1\n2015-01,1\n2015-02,2\n", "base")
     make("b", "2015-01,1\n2015-02,2.5\n2015-03,3\n2015-04,3\n", "base")
+    capsys.readouterr()
     assert main(["compare", "a", "b"]) == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert "1 of 2 series differ. Identical: selic." in lines[0]

@@ -54,7 +54,7 @@ if IS_COMPLETE:
                 f"{TIMES}/check_vintage.tsv"
             localrule: True
             resources:
-                mem_mb=200,
+                mem_mb=500,
                 runtime=5,
             params:
                 store=STORE,

@@ -1,7 +1,8 @@
-"""Types of command-line arguments."""
+"""Types of command-line arguments, and the options that commands share."""
 
 import argparse
 from collections.abc import Callable
+from typing import Any
 
 
 def whole(lowest: int, highest: int) -> Callable[[str], int]:
@@ -30,3 +31,19 @@ def setting(text: str) -> tuple[str, float]:
         return name, float(value)
     except ValueError:
         raise argparse.ArgumentTypeError(f"write NAME=NUMBER, not '{text}'") from None
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """The options of every command that reads a user's data file."""
+    add = parser.add_argument_group("how to read a file, where it does not say").add_argument
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or position from 1")
+    add("--range", metavar="CELLS", help="such as B2:D200; without --sheet, of the first sheet")
+    add("--date-column", metavar="NAME", help="its header or position, or none")
+    add("--date-order", choices=["dmy", "mdy"], help="whether 01/02/2015 has the day first")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+
+
+def reading_options(options: argparse.Namespace) -> dict[str, Any]:
+    """Those of them that were given, by the names of `Reading`'s fields."""
+    names = ("sheet", "range", "date_column", "date_order", "decimal")
+    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from nkbr.cli.arguments import add_reading_options, reading_options
 from nkbr.data.locate import BUILTIN, VINTAGES, read_manifest, stored_names, verify
 from nkbr.errors import DataError
 
@@ -15,13 +16,20 @@ def register(commands: Any) -> None:
     parser = commands.add_parser("data", help="import, list and check data")
     actions = parser.add_subparsers(required=True, metavar="ACTION")
 
-    text = "make a vintage from CSV or xlsx files"
+    text = "make a vintage from CSV files or workbooks"
     importer = actions.add_parser("import", help=text, description=text)
     importer.add_argument(
         "paths", nargs="+", type=Path, metavar="PATH", help="a file, a folder, or SERIES=FILE"
     )
     importer.add_argument("--name", required=True, help="the new vintage's name")
     importer.add_argument("--base", metavar="VINTAGE", help="supplies the other series")
+    importer.add_argument(
+        "--append", action="store_true", help="add or revise periods of the base's series"
+    )
+    importer.add_argument(
+        "--column", metavar="NAME", help="the column to read: its header, label or position"
+    )
+    add_reading_options(importer)
     importer.set_defaults(handler=_import)
 
     text = "show the vintages and what they cover"
@@ -46,14 +54,33 @@ def _show(name: str, manifest: dict[str, Any]) -> None:
 
 
 def _import(options: argparse.Namespace) -> None:
+    from nkbr.data.files.options import Reading
     from nkbr.data.importing import import_vintage
 
-    vintage = import_vintage(options.paths, options.name, options.base)
+    warnings: list[str] = []  # printed last, where the list of series cannot hide them
+
+    def say(text: str) -> None:
+        warnings.append(text) if text.startswith("Warning") else print(text)
+
+    vintage = import_vintage(
+        options.paths,
+        options.name,
+        options.base,
+        say,
+        append=options.append,
+        column=options.column,
+        reading=Reading(**reading_options(options)),
+    )
     _show(vintage.name, vintage.manifest)
+    for warning in warnings:
+        print(warning)
     print(f"Use it with: snakemake --cores 8 --config vintage={vintage.name}")
 
 
 def _list(options: argparse.Namespace) -> int:
+    from nkbr.data.relations import warnings
+    from nkbr.data.vintage import Vintage
+
     status = 0
     if BUILTIN not in stored_names():
         from tempfile import TemporaryDirectory
@@ -67,6 +94,8 @@ def _list(options: argparse.Namespace) -> int:
         try:
             verify(VINTAGES / name)
             _show(name, read_manifest(VINTAGES / name))
+            for warning in warnings(Vintage.open(VINTAGES / name)):
+                print(warning)
         except DataError as error:
             print(f"{name}: {error}")
             status = 1

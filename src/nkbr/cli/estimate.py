@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from nkbr.cli.arguments import pair, whole
+from nkbr.cli.arguments import add_reading_options, pair, reading_options, whole
 from nkbr.errors import DataError, EstimationError
 
 MOST_PROFILED = 20
@@ -20,7 +20,7 @@ def register(commands: Any) -> None:
     )
     add = parser.add_argument
     add("model", metavar="FILE.mod")
-    add("data", metavar="DATA", help="a CSV or xlsx file, or the name of a vintage")
+    add("data", metavar="DATA", help="a CSV, xlsx, xls, .mat or .m file, or the name of a vintage")
     add("--out", required=True, type=Path, metavar="DIR", help="the folder for the results")
     add("--method", choices=["ml", "bayes"], help="default: bayes if the file has priors")
     add("--bootstrap", type=whole(0, 10**6), default=0, metavar="N", help="replications, for ml")
@@ -51,8 +51,9 @@ def register(commands: Any) -> None:
         help="a variable's column or series; transforms: log, growth, gap, annualised",
     )
     add("--sample", default="", metavar="FIRST:LAST", help="such as 2003Q1:2019Q4")
-    add("--quarterly", action="store_true", help="make a vintage's monthly series quarterly")
+    add("--quarterly", action="store_true", help="make monthly series quarterly")
     add("--demean", action="store_true", help="remove each series' mean")
+    add_reading_options(parser)
     parser.set_defaults(handler=_estimate)
 
 
@@ -66,8 +67,9 @@ def _data_path(data: str) -> Path:
 
     if Path(data).is_file() or (Path(data) / MANIFEST).is_file():
         return Path(data)
-    if Path(data).exists() or Path(data).suffix in (".csv", ".xlsx", ".txt") or "/" in data:
-        raise DataError(f"{data} is not a file. Give a CSV or xlsx file, or a vintage's name.")
+    suffixes = (".csv", ".txt", ".xlsx", ".xls", ".mat", ".m")
+    if Path(data).exists() or Path(data).suffix in suffixes or "/" in data:
+        raise DataError(f"{data} is not a file. Give a data file, or a vintage's name.")
     return open_named(data).folder
 
 
@@ -83,10 +85,18 @@ def _estimate(options: argparse.Namespace) -> None:
     method = options.method or ("bayes" if setup.has_priors(model) else "ml")
     if method == "bayes" and options.bootstrap:
         raise EstimationError("--bootstrap is for maximum likelihood. Add --method ml, or drop it.")
+    remarks: list[str] = []
     data = observations(
-        _data_path(options.data), observed, dict(options.series), options.sample, options.quarterly
+        _data_path(options.data),
+        observed,
+        dict(options.series),
+        options.sample,
+        options.quarterly,
+        say=remarks.append,
+        **reading_options(options),
     )
     likelihood, data, notes = setup.set_up(model, data, options.demean, options.solver == "qz")
+    notes = remarks + notes
     profile = options.profile
     if profile is None and not (profile := len(likelihood.box.names) <= MOST_PROFILED):
         notes += ["Intervals are asymptotic; --profile gives slower, better ones."] * (

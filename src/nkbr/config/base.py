@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from nkbr.config.encoding import decode
 from nkbr.errors import ConfigError
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
@@ -75,12 +76,39 @@ def reject_unknown(given: Iterable[Any], known: Collection[str]) -> None:
             raise ValueError(f"unknown key '{key}': {cure}")
 
 
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """Refuses a repeated key, of which PyYAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+                line = key.start_mark.line + 1
+                if key.value in lines:
+                    raise yaml.YAMLError(
+                        f"The key '{key.value}' is repeated, on lines {lines[key.value]} and "
+                        f"{line}. Merge the two."
+                    )
+                lines[key.value] = line
+        return super().construct_mapping(node, deep)
+
+
+def reject_misnamed(path: Path) -> None:
+    """Raise if a file beside ``path`` is surely meant as it, but would never be read."""
+    for other in sorted(path.parent.iterdir()) if path.parent.is_dir() else []:
+        stem, _, suffix = other.name.lower().partition(".")
+        meant = stem == path.stem and suffix in ("yaml", "yml", "yaml.txt", "yml.txt")
+        if meant and other != path and not (path.exists() and other.samefile(path)):
+            raise ConfigError(f"{other} would not be read. Move its settings to {path}.")
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
-    """A YAML file that holds a mapping."""
+    """A YAML file that holds a mapping, in UTF-8 or as Windows programs save text."""
     try:
-        content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-    except (OSError, yaml.YAMLError) as error:
-        raise ConfigError(f"{path} cannot be read as YAML; correct it. {error}") from None
+        content = yaml.load(decode(path.read_bytes()), _Loader)
+    except (OSError, ValueError, yaml.YAMLError) as error:
+        reason = str(error).replace("<unicode string>", path.name)
+        raise ConfigError(f"{path} cannot be read as YAML; correct it. {reason}") from None
     if not isinstance(content, dict | None):
         raise ConfigError(f"{path} must hold 'key: value' lines.")
     return content or {}

@@ -1,13 +1,21 @@
 """Merge the shipped settings, the working folder's and the command line's, and validate them."""
 
 import importlib
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, NonNegativeInt, PositiveInt, StringConstraints
 
-from nkbr.config.base import VINTAGE_NAME, Section, read_yaml, reject_unknown, validate
+from nkbr.config.base import (
+    VINTAGE_NAME,
+    Section,
+    read_yaml,
+    reject_misnamed,
+    reject_unknown,
+    validate,
+)
 from nkbr.errors import ConfigError
 from nkbr.paths import PIPELINE
 
@@ -36,8 +44,20 @@ def overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 
 
 def _read(relative: str) -> dict[str, Any]:
+    reject_misnamed(Path(relative))
     shipped = read_yaml(PIPELINE / relative)
     return overlay(shipped, read_yaml(Path(relative))) if Path(relative).exists() else shipped
+
+
+def _name_strays(known: list[str]) -> None:
+    """Settings files that no study reads. One that is a user's spare copy must stay harmless."""
+    reject_misnamed(Path("config/series.yaml"))
+    for file in sorted(Path("config/studies").glob("[!.]*.y*ml")):
+        if file.stem.lower() not in known:
+            problem = f"{file} is not read: name it STUDY.yaml, for one of {', '.join(known)}."
+            if file.suffix == ".yml":
+                raise ConfigError(problem)
+            print(f"Warning: {problem}", file=sys.stderr)
 
 
 def _at_effort(value: Any, effort: str) -> Any:
@@ -55,6 +75,7 @@ def load_config(overrides: Mapping[str, Any]) -> dict[str, Any]:
     effort. The schema of study NAME is ``nkbr.studies.NAME.settings.Study``.
     """
     known = sorted(path.stem for path in (PIPELINE / "config" / "studies").glob("*.yaml"))
+    _name_strays(known)
     given = overlay(_read("config/config.yaml"), overrides)
     where = "config/config.yaml or --config"
     try:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from nkbr.config.base import Section, read_yaml, validate
+from nkbr.config.base import Section, read_yaml, reject_misnamed, validate
 from nkbr.config.load import overlay
 from nkbr.errors import ConfigError
 from nkbr.paths import PIPELINE
@@ -58,7 +58,13 @@ class Series(Section):
     range: tuple[float, float] | None = None
     median: tuple[float, float] | None = None
     ended: bool = False
+    mean_of_days: bool = False
     note: str = ""
+
+    @property
+    def is_mean(self) -> bool:
+        """Whether daily values may be averaged into it, which is wrong for a flow."""
+        return self.mean_of_days or any(source.daily for source in self.sources)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -80,6 +86,7 @@ def load_catalogue() -> dict[str, Series]:
     An entry set to ``null`` in the working folder's file is left out.
     """
     file = Path("config/series.yaml")
+    reject_misnamed(file)
     entries = read_yaml(PIPELINE / file)
     if file.exists():
         entries = overlay(entries, read_yaml(file))

@@ -17,6 +17,7 @@ from nkbr.data.locate import DATED, RETRY, download_day
 from nkbr.data.periods import finished
 from nkbr.data.providers.http import Policy, TransientError, UnreachableError, unreachable
 from nkbr.data.providers.session import Session
+from nkbr.data.relations import cross_checked
 from nkbr.data.store import Item, describe, publish, timestamp
 from nkbr.errors import DataError
 
@@ -163,7 +164,7 @@ def store_download(folder: Path, outcomes: Iterable[Path], say: Say) -> None:
     if not items:
         name, reason = next(iter(absent.items()))
         raise DataError(f"No series could be downloaded (first, {name}: {reason}). {OFFLINE}")
-    publish(folder, "download", items, absent)
+    publish(folder, "download", cross_checked(items, say), absent)
     say(f"Stored vintage {folder.name}, with {len(items)} series.")
     if absent:
         say(

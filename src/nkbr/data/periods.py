@@ -23,8 +23,11 @@ def _average(table: pd.DataFrame, frequency: str) -> tuple[pd.DataFrame, list[st
     if days["date"].iloc[-1] < pd.offsets.BDay().rollback(last.end_time.normalize()):
         partial.add(last)
     means = means.drop(list(partial))
+    counts = days["date"].dt.to_period(PERIODS[frequency]).value_counts()
+    thin = [str(period) for period in means.index if counts[period] < counts.median() / 2]
     notes = ["mean of daily values"]
     notes += [f"{period} left out as incomplete" for period in sorted(partial)]
+    notes += [f"under half the usual days in {', '.join(thin)}"] if thin else []
     return pd.DataFrame({"date": means.index.start_time, "value": means.array}), notes
 
 
@@ -39,9 +42,15 @@ def finished(
     notes: list[str] = []
     if source and source.start:
         table = table[table["date"] >= pd.Timestamp(source.start)]
-    if source and source.daily and entry.frequency in PERIODS:
-        if (found := spacing(table["date"])) not in ("daily", "weekly", None):
+    found, by_day = spacing(table["date"]), bool(source and source.daily)
+    if entry.frequency in PERIODS and (by_day or found in ("daily", "weekly")):
+        if found not in ("daily", "weekly", None):
             raise DataError(f"the dates are {found}, but {source} must be daily")
+        if not (by_day or (source is None and entry.is_mean)):
+            raise DataError(
+                f"the dates are {found}, but the series must be {entry.frequency}; if it is the "
+                "mean of its days, give it 'mean_of_days: true' in config/series.yaml"
+            )
         table, notes = _average(table, entry.frequency)
     late = table["date"] > pd.Timestamp(day)
     if entry.frequency in ("monthly", "quarterly"):

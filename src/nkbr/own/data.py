@@ -1,11 +1,13 @@
-"""The observations for a user's own model, from a file or from a vintage's series."""
+"""The observations for a user's own model, from a file, a DataFrame or a vintage's series."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nkbr.data.files.options import AUTOMATIC, Reading, Say
 from nkbr.data.files.table import read_table
 from nkbr.data.vintage import Vintage
 from nkbr.errors import DataError
@@ -44,21 +46,28 @@ def _from_vintage(
     return pd.DataFrame(columns).reindex(pd.period_range(first, last))
 
 
-def _from_file(file: Path, sources: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
-    table, columns = read_table(file), {}
-    for name, (wanted, transform) in sources.items():
-        matches = [c for c in table if c == wanted] or [
-            c for c in table if c.lower() == wanted.lower()
-        ]
-        if len(matches) != 1:
-            raise DataError(
-                f"{file} has no column '{wanted}' for the observed variable {name}; its columns"
-                f" are {', '.join(table)}. Rename one, or pass --series {name}=COLUMN."
-            )
-        if not pd.api.types.is_numeric_dtype(column := table[matches[0]]):
-            raise DataError(f"{file}: the column '{wanted}' holds text. Give it numbers.")
-        columns[name] = log_rate(column) if transform == "annualised" else column
-    return pd.DataFrame(columns)
+def _quarters(series: pd.Series, how: str) -> pd.Series:
+    """From months. A series with one value a quarter, as GDP beside monthly data, keeps it."""
+    quarters = series.groupby(series.index.asfreq("Q"))
+    return quarters.first() if quarters.count().max() == 1 else to_quarters(series, how)
+
+
+def _from_table(
+    table: pd.DataFrame, sources: Mapping[str, tuple[str, str]], quarterly: bool, where: str
+) -> pd.DataFrame:
+    unit = (getattr(table.index, "freqstr", None) or " ")[0]
+    if quarterly and not (isinstance(table.index, pd.PeriodIndex) and unit in "MQ"):
+        raise DataError(f"{where}: --quarterly needs monthly dates. Add them, or drop the option.")
+    columns = {}
+    for name, (source, transform) in sources.items():
+        compounds = transform == "annualised"
+        columns[name] = log_rate(table[source]) if compounds else table[source]
+        if quarterly and unit == "M":
+            columns[name] = _quarters(columns[name], "sum" if compounds else "mean")
+    frame = pd.DataFrame(columns)
+    if quarterly and len(frame):
+        return frame.reindex(pd.period_range(frame.index.min(), frame.index.max(), name="date"))
+    return frame
 
 
 def _within(frame: pd.DataFrame, sample: str) -> pd.DataFrame:
@@ -75,13 +84,26 @@ def _within(frame: pd.DataFrame, sample: str) -> pd.DataFrame:
 
 
 def observations(
-    data: Path, observed: list[str], series: Mapping[str, str], sample: str, quarterly: bool
+    data: str | Path | pd.DataFrame,
+    observed: list[str],
+    series: Mapping[str, str] | None = None,
+    sample: str = "",
+    quarterly: bool = False,
+    *,
+    sheet: str | int | None = None,
+    range: str | None = None,
+    say: Say = lambda note: None,
+    **options: Any,
 ) -> pd.DataFrame:
     """One column per observed variable, NaN where it is missing.
 
-    ``data`` is a file or a vintage's folder. ``series`` gives ``SOURCE[:TRANSFORM]`` for any
-    variable that is not simply the column or series of its own name.
+    ``data`` is a file, a DataFrame or a vintage's folder. ``series`` gives ``SOURCE[:TRANSFORM]``
+    for any variable that is not simply the column or series of its own name. ``sheet`` and
+    ``range`` are Dynare's xls_sheet and xls_range, and ``options`` the other fields of `Reading`.
+    ``say`` gets a sentence for each thing in the file that was left out or assumed.
     """
+    series, reading = series or {}, Reading(sheet, range, **options)
+    where = "The DataFrame" if isinstance(data, pd.DataFrame) else str(data)
     if stray := [name for name in series if name not in observed]:
         raise DataError(f"--series names '{stray[0]}'. Use one of varobs: {', '.join(observed)}.")
     sources = {}
@@ -92,18 +114,30 @@ def observations(
                 f"--series {name}: replace '{transform}' by one of {', '.join(TRANSFORMS)}."
             )
         sources[name] = (source, transform or "level")
-    frame = _from_vintage(data, sources, quarterly) if data.is_dir() else _from_file(data, sources)
+    if isinstance(data, pd.DataFrame) or not Path(data).is_dir():
+        table = read_table(data, [source for source, _ in sources.values()], reading, say)
+        frame = _from_table(table, sources, quarterly, where)
+    elif reading != AUTOMATIC:
+        raise DataError(f"{where} is a vintage, which has no sheets or cells. Drop those options.")
+    else:
+        frame = _from_vintage(Path(data), sources, quarterly)
     frame = _within(frame, sample) if sample else frame
     year = {"M": 12, "Q": 4}.get((getattr(frame.index, "freqstr", None) or " ")[0], 0)
     for name, (source, transform) in sources.items():
         if transform in ("gap", "annualised") and not year:
             raise DataError(
-                f"{data}: '{transform}' needs monthly or quarterly dates. Add a date column."
+                f"{where}: '{transform}' needs monthly or quarterly dates. Add a date column."
             )
         if transform in ("log", "growth", "gap") and (frame[name] <= 0).any():
             when = frame.index[frame[name] <= 0][0]
             raise DataError(
-                f"{data}: {source} is not positive at {when}, so it has no '{transform}'."
+                f"{where}: {source} is not positive at {when}, so it has no '{transform}'."
             )
         frame[name] = TRANSFORMS[transform](frame[name].rename(source), year)
+        values = frame[name].dropna()
+        if len(values) > 2 and np.ptp(values) <= 1e-12 * values.abs().max():
+            raise DataError(
+                f"{where}: {name} is constant, at {values.iloc[0]:g}, so it tells nothing about "
+                "shocks. Check the column, or take it out of varobs."
+            )
     return frame
