@@ -9,20 +9,20 @@ from pathlib import Path
 import pandas as pd
 
 BIN = Path(sys.executable).parent
-ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "NKBR_PROGRESS": "off"}
 
 
 def command(*config, options=()):
     return [BIN / "nkbr", "run", *options, "--config", "effort=smoke", *config]
 
 
-def build(folder, *config, options=("--cores", "2"), ok=True):
+def build(folder, *config, options=("--cores", "2"), ok=True, progress="off"):
     """The terminal's text of a smoke build in a folder."""
     Path(folder).mkdir(exist_ok=True)
     done = subprocess.run(
         command(*config, options=options),
         cwd=folder,
-        env=os.environ | ENVIRONMENT,
+        env=os.environ | ENVIRONMENT | {"NKBR_PROGRESS": progress},
         capture_output=True,
         text=True,
     )

@@ -1,6 +1,7 @@
 """What every workflow script does around its one library call."""
 
 import contextlib
+import os
 import sys
 import traceback
 from collections.abc import Iterator
@@ -8,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from nkbr.errors import NkbrError
+
+STATUS = "NKBR_STATUS"  # names the file through which a job speaks to the progress display
 
 
 @contextlib.contextmanager
@@ -29,8 +32,12 @@ def running(job: Any) -> Iterator[None]:
 
 
 def announce(message: str) -> None:
-    """Show a line in the terminal, and in the job's log if there is one."""
-    print(message, file=sys.__stderr__, flush=True)
+    """Show a passing line of progress in the terminal, and in the job's log if there is one."""
+    if status := os.environ.get(STATUS):
+        with contextlib.suppress(OSError):  # a cluster's node may not see the file
+            Path(status).write_text(message, encoding="utf-8")
+    else:
+        print(message, file=sys.__stderr__, flush=True)
     if sys.stderr is not sys.__stderr__:
         print(message, file=sys.stderr, flush=True)
 

@@ -57,7 +57,7 @@ def test_a_wheel_runs_in_an_empty_folder_and_notices_a_library_edit(tmp_path):
 
     def run(*options):
         command = ["nkbr", "run", *options, "--config", "studies=[pass_through]"]
-        environment = os.environ | {"PYTHONPATH": str(site), "PATH": path}
+        environment = os.environ | {"PYTHONPATH": str(site), "PATH": path, "NKBR_PROGRESS": "off"}
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr[-3000:]
         return done.stdout + done.stderr

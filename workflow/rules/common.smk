@@ -5,6 +5,7 @@ from pathlib import Path
 from nkbr.data.locate import resolve_vintage
 from nkbr.paths import PACKAGE, PIPELINE, project_file
 from nkbr.sources import dependencies
+from nkbr.watch import Watch
 
 try:
     VINTAGE = resolve_vintage(SETTINGS["vintage"])
@@ -19,6 +20,7 @@ LOGS = f"{RESULTS}/logs"
 TIMES = f"{RESULTS}/benchmarks"
 # Each study's rule file lists here the bundles that its chapter is written from.
 PARTS = {}
+WATCH = Watch(workflow)
 
 
 onstart:
@@ -27,6 +29,17 @@ onstart:
     limit = workflow.scheduling_settings.max_jobs_per_timespan
     if limit and limit.max_jobs >= 100 * limit.timespan:
         workflow.scheduler.job_rate_limiter = None
+    WATCH.start()
+
+
+onsuccess:
+    last_words = Path(f"{WORK}/terminal.txt")
+    reported = any(job.name == "build_report" for job in workflow.dag.finished_jobs)
+    WATCH.stop(last_words.read_text(encoding="utf-8") if reported else "Done.")
+
+
+onerror:
+    WATCH.stop(f"The build failed. Finished jobs are kept. The whole log is {log[0]}")
 
 
 wildcard_constraints:

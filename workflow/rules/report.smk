@@ -69,10 +69,3 @@ for study in SETTINGS["studies"]:
         input:
             rules.build_report.output,
         localrule: True
-
-
-onsuccess:
-    if Path(rules.build_report.output.notices).exists():
-        print(
-            Path(rules.build_report.output.notices).read_text(encoding="utf-8"), file=sys.stderr
-        )

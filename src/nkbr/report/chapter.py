@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from nkbr.report import tables
+from nkbr.report import drawn, tables
 from nkbr.report.claims import Ruling
 from nkbr.report.style import GREY
 from nkbr.report.verdicts import Kind, Remarks
@@ -59,7 +59,7 @@ class Chapter:
         self.blocks.append({"kind": "equations", "rows": frame.to_dict("records")})
 
     def finding(self, label: str, value: str, text: str) -> None:
-        """Put a headline number, with its uncertainty and sample, at the top of the report."""
+        """Put a current number, with its uncertainty, on the front page."""
         self.findings.append({"label": label, "value": value, "text": text})
 
     def absent(self, exhibit: str, reason: str) -> None:
@@ -107,8 +107,11 @@ class Chapter:
         paper: Sequence[str] = (),
         folded: bool = False,
     ) -> None:
-        """Add a figure made with `nkbr.report.style.panels`."""
+        """Add a figure made with `nkbr.report.style.panels`, and write the numbers in it."""
         stem = f"figures/{self.name}_{name}"
+        numbers = drawn.numbers(figure)
+        marked = numbers.assign(note=self.stamp) if self.stamp else numbers
+        tables.write_csv(marked, self.folder / f"{stem}.csv")
         if self.stamp:
             figure.text(0.995, 0.003, self.stamp, ha="right", va="bottom", size=7, color=GREY)
         figure.savefig(self.folder / f"{stem}.png", dpi=130)

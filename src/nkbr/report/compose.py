@@ -7,26 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from nkbr.report import claims, verdicts
+from nkbr.report import claims, scorecard, verdicts
 from nkbr.report.chapter import Chapter
-from nkbr.report.text import listing
+from nkbr.report.notices import SMOKE, distinct, not_run
 from nkbr.results import ESTIMATE_COLUMNS, Bundle, save
 
-SMOKE = "Smoke test: too few draws and starts to cite."
-
-
-def _notices(results: Bundle) -> list[dict[str, str]]:
-    """Each distinct notice once, with the specs and samples that it is about."""
-    found: list[dict[str, str]] = []
-    if "notices" in results:
-        for (kind, text), rows in results["notices"].groupby(["kind", "text"], sort=False):
-            specs, samples = (list(filter(None, rows[k].unique())) for k in ("spec", "sample"))
-            named = listing(specs) if len(specs) <= 4 else f"{len(specs)} specs"
-            about = ", ".join(
-                filter(None, [named, listing(samples) and f"sample {listing(samples)}"])
-            )
-            found.append({"kind": kind, "about": about, "text": text})
-    return found
+FORMAT = 2  # of chapter.json
 
 
 def _index(chapter: Chapter, exhibits: dict[str, str], notices: list[dict[str, str]]) -> list[Any]:
@@ -63,14 +49,13 @@ def _closing_tables(chapter: Chapter, results: Bundle, replication: pd.DataFrame
         spans = results["samples"]
         keys = [column for column in spans if column != "spec"]
         merged = spans.groupby(keys, sort=False)["spec"].agg(", ".join).reset_index()
-        caption = "The dates and series behind each spec."
-        chapter.table("samples", merged[["spec", *keys]], caption, folded=len(merged) > 6)
+        caption = "The dates and series behind each fit, under its name in `estimates.csv`."
+        chapter.table("samples", merged[["spec", *keys]], caption, folded=True)
     judged = replication[replication["verdict"] != "not run"]
     if len(judged):
         chapter.heading("Published numbers beside ours")
-        tally = replication["verdict"].value_counts()
-        counts = "; ".join(f"{v}, {tally[v]}" for v in verdicts.VERDICTS if v in tally)
-        chapter.paragraph(f"The verdicts on the paper's {len(replication)} numbers: {counts}.")
+        caption = f"The verdicts on {len(judged)} of the paper's {len(replication)} numbers."
+        chapter.table("scorecard", scorecard.by_kind(replication), caption)
         shown = ["table", "spec", "sample", "quantity", "published", "value", "verdict", "reason"]
         caption = "Each published number that this vintage allows us to check."
         table = judged[shown].rename(columns={"value": "ours"})
@@ -82,8 +67,8 @@ def compose(
 ) -> None:
     """Run ``write(chapter, results)`` of a study's ``chapter`` module, and store what it made.
 
-    The module also gives TITLE, QUESTION, PAPER (a citation) and EXHIBITS, the titles of all
-    the paper's tables and figures by their numbers. ``results["published"]`` is the paper's.
+    The module also gives TITLE, QUESTION, PAPER (a citation, or empty) and EXHIBITS, the titles of
+    all the paper's tables and figures by their numbers. ``results["published"]`` is the paper's.
     """
     study = module.__name__.split(".")[-2]
     chapter = Chapter(study, folder, SMOKE if effort == "smoke" else "")
@@ -92,16 +77,19 @@ def compose(
     _closing_tables(chapter, results, replication)
     estimates = results.get("estimates", pd.DataFrame(columns=ESTIMATE_COLUMNS))
     estimates = estimates.fillna({"interval": "", "flag": ""}).assign(effort=effort)
-    judged = {"replication": replication, "claims": _claims(chapter)}
-    save({"estimates": estimates} | {k: f.assign(effort=effort) for k, f in judged.items()}, folder)
-    notices = _notices(results)
+    replication.insert(verdicts.COLUMNS.index("kind"), "effort", effort)
+    judged = {"replication": replication, "claims": _claims(chapter).assign(effort=effort)}
+    save({"estimates": estimates, **judged}, folder)
+    notices = distinct(results)
     content = {
+        "format": FORMAT,
         "name": study,
         "title": module.TITLE,
         "question": module.QUESTION,
         "paper": module.PAPER,
         "effort": effort,
         "notices": notices,
+        "not_run": not_run(results),
         "answers": chapter.answers,
         "claims": judged["claims"].to_dict("records"),
         "findings": chapter.findings,

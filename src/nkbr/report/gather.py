@@ -7,31 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from nkbr.report import verdicts
-from nkbr.report.compose import SMOKE
+from nkbr.report import claims, notices, scorecard, verdicts
+from nkbr.report.compose import FORMAT
 from nkbr.report.page import render
 from nkbr.report.provenance import provenance
 from nkbr.report.tables import cells, write_csv
 from nkbr.results import load, merge
-
-
-def _terminal_text(chapters: list[dict[str, Any]], page: Path) -> str:
-    lines = [
-        f"{chapter['name']}, {n['kind']}" + f" ({n['about']})" * bool(n["about"]) + f": {n['text']}"
-        for chapter in chapters
-        for n in chapter["notices"]
-    ]
-    smoke = [SMOKE] * any(chapter["effort"] == "smoke" for chapter in chapters)
-    return "\n".join([*lines, *smoke, f"The report is {page}"])
-
-
-def _scorecard(chapters: list[dict[str, Any]], replication: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for chapter in chapters:
-        own = replication.loc[replication["study"] == chapter["name"], "verdict"]
-        counts = {verdict: int((own == verdict).sum()) for verdict in verdicts.VERDICTS}
-        rows.append({"study": chapter["title"], "published": len(own), **counts})
-    return pd.DataFrame(rows)
 
 
 def _sources(manifest: dict[str, Any]) -> pd.DataFrame:
@@ -56,6 +37,8 @@ def gather(
         if not (folder / "chapter.json").exists():
             continue
         chapter = json.loads((folder / "chapter.json").read_bytes())
+        if chapter.get("format") != FORMAT:  # an earlier release's, which is built again on demand
+            continue
         if study not in wanted:
             text = "This chapter is from an earlier run; `snakemake --cores 8` updates it."
             chapter["notices"].insert(0, {"kind": "warning", "about": "", "text": text})
@@ -69,24 +52,35 @@ def gather(
         for chapter in chapters
         for row in chapter["exhibits"]
     ]
-    tables["exhibits"] = pd.DataFrame(exhibits)
+    columns = ["study", "exhibit", "title", "rule", "files", "note"]
+    tables["exhibits"] = pd.DataFrame(exhibits, columns=columns)
     for name, table in tables.items():
         write_csv(table, results / f"{name}.csv")
-    scorecard = _scorecard(chapters, tables["replication"])
-    write_csv(scorecard, results / "tables" / "scorecard.csv")
+    by_study = scorecard.by_study(tables["replication"], {c["name"]: c["title"] for c in chapters})
+    by_kind = scorecard.by_kind(tables["replication"])
+    write_csv(by_study, results / "tables" / "scorecard.csv")
+    write_csv(by_kind, results / "tables" / "scorecard_by_kind.csv")
     run = provenance(results, settings, manifest)
     (results / "run.json").write_text(json.dumps(run, indent=1), encoding="utf-8")
     page = results / "report.html"
-    (results / "notices.txt").write_text(_terminal_text(chapters, page), encoding="utf-8")
+    smoke = [notices.SMOKE] * any(chapter["effort"] == "smoke" for chapter in chapters)
+    lines = [*notices.listed(chapters), *smoke, f"The report is {page}"]
+    (results / "notices.txt").write_text("\n".join(lines), encoding="utf-8")
+    last_words = notices.closing(chapters, page)
+    (results / "work" / "terminal.txt").write_text(last_words, encoding="utf-8")
     render(
         "report.html",
         page,
         run=run,
         chapters=chapters,
-        smoke=SMOKE if any(chapter["effort"] == "smoke" for chapter in chapters) else "",
+        smoke="".join(smoke),
         unbuilt=[s for s in settings["studies"] if s not in [c["name"] for c in chapters]],
         rule=verdicts.RULE,
-        scorecard=cells(scorecard),
+        claims_rule=claims.RULE,
+        published=len(tables["replication"]),
+        checked=int(by_kind["checked"].sum()),
+        by_study=cells(by_study),
+        by_kind=cells(by_kind),
         sources=cells(_sources(manifest)),
         exhibits=cells(tables["exhibits"]),
     )

@@ -1,6 +1,7 @@
 """Fill a page's template, with its figures and style inside it."""
 
 import base64
+import gzip
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,23 @@ import jinja2
 
 from nkbr.report.mathml import mathml
 
+LARGE = 60_000  # bytes
+
 
 def render(template: str, target: Path, **content: Any) -> None:
     """Write a self-contained page. Figures are read from beside ``target``."""
 
     def embedded(file: str) -> str:
-        picture = base64.b64encode((target.parent / file).read_bytes()).decode()
-        return f"data:image/png;base64,{picture}"
+        kind = {".png": "image/png", ".csv": "text/csv", ".gz": "application/gzip"}
+        packed = file.endswith(".gz")
+        content = (target.parent / file.removesuffix(".gz")).read_bytes()
+        content = gzip.compress(content, mtime=0) if packed else content
+        return f"data:{kind[Path(file).suffix]};base64,{base64.b64encode(content).decode()}"
+
+    def numbers(file: str) -> str:
+        """The file with an exhibit's numbers. The page carries a large one compressed."""
+        table = Path(file).with_suffix(".csv")
+        return table.as_posix() + ".gz" * ((target.parent / table).stat().st_size > LARGE)
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -23,5 +34,5 @@ def render(template: str, target: Path, **content: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(mathml=mathml, embedded=embedded)
+    environment.filters.update(mathml=mathml, embedded=embedded, numbers=numbers)
     target.write_text(environment.get_template(template).render(content), encoding="utf-8")

@@ -3,6 +3,7 @@
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
@@ -11,6 +12,11 @@ from matplotlib.figure import Figure
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8a8a8a"
 PALETTE = [BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY]
+# For stacked shares: neighbours differ in lightness as well as hue. After Paul Tol's schemes.
+STACK = [
+    *["#332288", "#88CCEE", "#117733", "#DDCC77", "#CC3311", "#FFAABB"],
+    *["#882255", "#44AA99", "#EE7733", "#666666", "#AA99DD", "#999933"],
+]
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -54,6 +60,24 @@ def legend(figure: Figure, columns: int = 4) -> None:
 def band(axes: Axes, x: Any, lower: Any, upper: Any, label: str) -> None:
     """Shade an interval."""
     axes.fill_between(x, lower, upper, color=SKY, alpha=0.35, linewidth=0, label=label)
+
+
+def stacked(axes: Axes, x: Any, parts: pd.DataFrame, width: Any = 0.8) -> None:
+    """Bars of each column's contribution: positive ones up from zero, negative ones down.
+
+    Beyond the colours of STACK, the smallest contributions are joined as one.
+    """
+    if parts.shape[1] > len(STACK):
+        small = parts.abs().mean().nsmallest(parts.shape[1] - len(STACK) + 1).index
+        parts = parts.drop(columns=small).assign(**{"All others": parts[small].sum(axis=1)})
+    above = below = np.zeros(len(parts))
+    for (label, column), colour in zip(parts.items(), STACK, strict=False):
+        values = column.to_numpy()
+        base = np.where(values >= 0, above, below)
+        axes.bar(x, values, width, bottom=base, color=colour, linewidth=0, label=str(label))
+        above, below = above + values.clip(min=0), below + values.clip(max=0)
+    axes.use_sticky_edges = False
+    zero_line(axes)
 
 
 def plain(text: str) -> str:

@@ -1,6 +1,7 @@
 """A data frame as CSV for programs, and as cells for the page and for LaTeX."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,17 @@ _LATEX = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "},
     **{"−": "$-$", "–": "--", "∞": r"$\infty$", "×": r"$\times$", "±": r"$\pm$"},
-    **{"≥": r"$\geq$", "≤": r"$\leq$"},
+    **{"≥": r"$\geq$", "≤": r"$\leq$", "≈": r"$\approx$", "≠": r"$\neq$", "·": r"$\cdot$"},
+    **{"→": r"$\rightarrow$", "←": r"$\leftarrow$", "↔": r"$\leftrightarrow$", "′": "$'$"},
+    **{"⇒": r"$\Rightarrow$", "↑": r"$\uparrow$", "↓": r"$\downarrow$", "√": r"$\surd$"},
+    **{"∂": r"$\partial$", "∑": r"$\sum$", "∆": r"$\Delta$", "ϕ": r"$\phi$", "ϵ": r"$\epsilon$"},
+    **{"ϑ": r"$\vartheta$", "ς": r"$\varsigma$", "…": r"\ldots{}", "—": "---", "€": r"\texteuro{}"},
+    **{"“": "``", "”": "''", "‘": "`", "’": "'", '"': "''", "«": "``", "»": "''", "†": r"\dag{}"},
 }
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
+_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
+_SCRIPTS = {"<sub>": "textsubscript", "<super>": "textsuperscript"}
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
@@ -48,8 +58,30 @@ def cells(frame: pd.DataFrame, digits: int = 3) -> dict[str, Any]:
     }
 
 
+def _character(c: str) -> str:
+    """One character for pdfLaTeX. One that it cannot set is given by its code point."""
+    if known := _LATEX.get(c) or _LIKE_LATIN.get(c):
+        return known
+    if greek := _GREEK.fullmatch(unicodedata.name(c, "")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        return f"$\\{name.title() if greek[1] == 'CAPITAL' else name}$"
+    if script := _SCRIPTS.get(unicodedata.decomposition(c).partition(" ")[0]):
+        return f"\\{script}{{{_escape(unicodedata.normalize('NFKC', c))}}}"
+    if c.isspace():
+        return " "
+    if c.isprintable() and ord(c) < 0x180 and c not in "ÐðÞþĄąĘęĦħĮįĸĿŀŉŊŋŦŧŲųĐđſ":
+        return c
+    return f"{{[}}U+{ord(c):04X}{{]}}"
+
+
 def _escape(text: str) -> str:
-    return "".join(_LATEX.get(c, c if ord(c) < 0x180 else "?") for c in text)
+    pieces: list[str] = []
+    for c in unicodedata.normalize("NFC", text):
+        if c in _ACCENTS and pieces and re.fullmatch(r"\$\\\w+\$|[A-Za-z]", pieces[-1]):
+            pieces[-1] = f"$\\{_ACCENTS[c]}{{{pieces[-1].strip('$')}}}$"
+        else:
+            pieces.append(_character(c))
+    return "".join(pieces)
 
 
 def latex(table: dict[str, Any], caption: str) -> str:

@@ -1,0 +1,72 @@
+"""What was not run, filled or replaced, in words for the page, for a file and for the terminal."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from nkbr.report.text import listing
+from nkbr.results import Bundle
+
+SMOKE = "Smoke test: too few draws and starts to cite."
+Chapters = list[dict[str, Any]]
+
+
+def distinct(results: Bundle) -> list[dict[str, str]]:
+    """Each distinct notice once, with the specs and samples that it is about."""
+    found: list[dict[str, str]] = []
+    if "notices" in results:
+        for (kind, text), rows in results["notices"].groupby(["kind", "text"], sort=False):
+            specs, samples = (list(filter(None, rows[k].unique())) for k in ("spec", "sample"))
+            named = listing(specs) if len(specs) <= 4 else f"{len(specs)} specs"
+            about = ", ".join(
+                filter(None, [named, listing(samples) and f"sample {listing(samples)}"])
+            )
+            found.append({"kind": kind, "about": about, "text": text})
+    return found
+
+
+def not_run(results: Bundle) -> str:
+    """In a few words, how much of a study the vintage could not support."""
+    notes = results["notices"].query("kind == 'not run'") if "notices" in results else None
+    if notes is None or notes.empty:
+        return ""
+    if "estimates" not in results or results["estimates"].empty:
+        return "the whole study"
+    samples = set(notes["sample"])
+    whole = "paper" in samples and "paper" not in set(results["estimates"]["sample"])
+    parts = ["the paper's own sample"] * whole + ["some variants"] * bool(
+        samples - {"paper"} or not whole
+    )
+    return listing(parts)
+
+
+def listed(chapters: Chapters) -> list[str]:
+    """Every notice, a line each."""
+    return [
+        f"{chapter['name']}, {n['kind']}" + f" ({n['about']})" * bool(n["about"]) + f": {n['text']}"
+        for chapter in chapters
+        for n in chapter["notices"]
+    ]
+
+
+def _missing(chapters: Chapters) -> list[str]:
+    """Each study's first reason for leaving something out, and then the first cure."""
+    lines, cures = [], []
+    for chapter in chapters:
+        if texts := [n["text"] for n in chapter["notices"] if n["kind"] == "not run"]:
+            reason, *rest = re.split(r"(?<=\.) (?=[A-Z])", texts[0])
+            lines.append(f"Not run in {chapter['name']}: {reason}")
+            cures += [sentence for sentence in rest if "`" in sentence]
+    return lines + cures[:1]
+
+
+def closing(chapters: Chapters, page: Path) -> str:
+    """A build's last lines: what data was missing, the headline, a count and the report's path."""
+    answers = [text for chapter in chapters if chapter["findings"] for text in chapter["answers"]]
+    headline = [re.split(r"(?<=\.) (?=[A-Z])", text)[0] for text in answers[:1]]
+    kinds = [n["kind"] for chapter in chapters for n in chapter["notices"]]
+    counts = ", ".join(f"{kind}: {kinds.count(kind)}" for kind in dict.fromkeys(kinds))
+    where = page.with_name("notices.txt")
+    count = f"Notices: {len(kinds)} ({counts}), in {where}" if kinds else "No notices."
+    smoke = [SMOKE] * any(chapter["effort"] == "smoke" for chapter in chapters)
+    return "\n".join([*_missing(chapters), "", *headline, *smoke, count, f"The report is {page}"])
