@@ -21,9 +21,9 @@ from nkbr.config.load import load_config
 from nkbr.data.builtin import make_builtin
 from nkbr.data.importing import import_vintage
 from nkbr.data.vintage import Vintage
+from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.estimate.likelihood.particles import Particles
-from nkbr.estimate.likelihood.random_walks import WalkKalman
-from nkbr.estimate.sampling.posterior import Posterior, find_mode
+from nkbr.estimate.sampling.posterior import Posterior, find_mode, prior_box
 from nkbr.model.model import load_model
 from nkbr.paths import PIPELINE
 from nkbr.studies.implicit_target.case import TargetCase
@@ -37,9 +37,11 @@ WIDTHS, PARTICLES, RUNS = (1, 10), (10_000, 3000), (4, 12)
 COMPILE = f"""
 import numpy as np
 from nkbr.estimate.likelihood.particles import Particles
-from nkbr.estimate.likelihood.random_walks import WalkKalman
+from nkbr.estimate.likelihood.kalman_likelihood import Kalman
+from nkbr.estimate.sampling.posterior import prior_box
 from nkbr.model.model import load_model
-base = WalkKalman(load_model({str(FILE)!r}), np.ones((5, 3)), dict(target=1))
+model = load_model({str(FILE)!r})
+base = Kalman(model, np.ones((5, 3)), walks=dict(target=1), box=prior_box(model), unique=True)
 base.value(base.box.start)
 """
 POSTERIOR = """
@@ -98,7 +100,8 @@ def _first_order(case: TargetCase, thetas: Floats, folder: Path) -> dict[str, An
     write_data(folder, case.model.description.observed, case.likelihood.data)
     command = "estimation(datafile=observations, mode_compute=0, mh_replic=0, plot_priors=0);\n"
     theirs = run_dynare(text + command, folder, _octave(thetas=thetas) + POSTERIOR)
-    posterior = Posterior(WalkKalman(load_model(folder / "ours.mod"), case.likelihood.data))
+    ours = load_model(folder / "ours.mod")
+    posterior = Posterior(Kalman(ours, case.likelihood.data, box=prior_box(ours), unique=True))
     gap = np.abs(posterior.values(thetas) - theirs["values"]).max()
     if not gap < 1e-3:
         raise SystemExit(f"The log posteriors differ from Dynare's by {gap}.")
@@ -117,7 +120,8 @@ def _second_order(
 ) -> list[dict[str, Any]]:
     model, first, rng = case.model, case.likelihood, generator(0, "benchmark")
     values, observed = first.parameters(theta), model.description.observed
-    walks = dict.fromkeys(first.states, 0.01) | {"pi": 0.001, "R": 0.001, "target": 1.0}
+    states = [model.system.variables[i] for i in model.program.states]
+    walks = dict.fromkeys(states, 0.01) | {"pi": 0.001, "R": 0.001, "target": 1.0}
     given = _octave(
         data=first.data,
         observed=[model.variables.index(name) + 1 for name in observed],
@@ -133,7 +137,9 @@ def _second_order(
         WIDTHS, PARTICLES, theirs["values"], theirs["seconds"], strict=True
     ):
         errors = {f"{name}.stderr": width * values[f"{name}.stderr"] for name in observed}
-        base = WalkKalman(model, first.data, walks, first.box, values | errors)
+        base = Kalman(
+            model, first.data, walks=walks, box=first.box, fixed=values | errors, unique=True
+        )
         estimate = partial(
             Particles(base, study.filter.particles, study.filter.proposal).estimate, theta, rng
         )

@@ -21,8 +21,14 @@ from nkbr.kernels.lanes import (
 
 
 @kernel
-def _multiply(out: Floats, a: Floats, b: Floats, scale: float, add: bool | np.bool_) -> None:
-    (rows, inner), width = a.shape, b.shape[1]
+def multiply(
+    out: Floats, a: Floats, first: int | np.int64, b: Floats, scale: float, add: bool | np.bool_
+) -> None:
+    """``out[:] = add * out + scale * a[:, first : first + len(b)] @ b``.
+
+    Pass ``first`` and ``add`` as numpy scalars: a literal would compile another version.
+    """
+    (rows, stride), (inner, width) = a.shape, b.shape
     for j in range(0, width, WIDTH):
         left = width - j
         kept = left if add else 0
@@ -32,10 +38,10 @@ def _multiply(out: Floats, a: Floats, b: Floats, scale: float, add: bool | np.bo
             s0 = s1 = s2 = s3 = zeros()
             for k in range(inner):
                 row = load(b, k * width + j, left)
-                s0 = plus_times(s0, item(a, i0 * inner + k), row)
-                s1 = plus_times(s1, item(a, i1 * inner + k), row)
-                s2 = plus_times(s2, item(a, i2 * inner + k), row)
-                s3 = plus_times(s3, item(a, i3 * inner + k), row)
+                s0 = plus_times(s0, item(a, i0 * stride + first + k), row)
+                s1 = plus_times(s1, item(a, i1 * stride + first + k), row)
+                s2 = plus_times(s2, item(a, i2 * stride + first + k), row)
+                s3 = plus_times(s3, item(a, i3 * stride + first + k), row)
             s0 = plus_times(load(out, i0 * width + j, kept), scale, s0)
             s1 = plus_times(load(out, i1 * width + j, kept), scale, s1)
             s2 = plus_times(load(out, i2 * width + j, kept), scale, s2)
@@ -49,13 +55,13 @@ def _multiply(out: Floats, a: Floats, b: Floats, scale: float, add: bool | np.bo
 @kernel
 def add_product(out: Floats, a: Floats, b: Floats, scale: float) -> None:
     """``out += scale * a @ b``, where ``out`` is neither factor."""
-    _multiply(out, a, b, scale, np.bool_(True))  # a literal would compile a second version
+    multiply(out, a, np.int64(0), b, scale, np.bool_(True))
 
 
 @kernel
 def set_product(out: Floats, a: Floats, b: Floats, scale: float) -> None:
     """``out[:] = scale * a @ b``, where ``out`` is neither factor."""
-    _multiply(out, a, b, scale, np.bool_(False))
+    multiply(out, a, np.int64(0), b, scale, np.bool_(False))
 
 
 @kernel
@@ -138,8 +144,11 @@ def largest(a: Floats) -> float:
 
 @kernel
 def solve(a: Floats, b: Floats) -> float:
-    """Overwrite ``b`` with ``inv(a) @ b``. Returns ``|det a|``: 0 if singular."""
-    # Gauss-Jordan elimination on a copy of [a b], whose rows fill whole cache lines.
+    """Overwrite ``b`` with ``inv(a) @ b``. Returns ``|det a|``: 0 if singular.
+
+    ``a`` is n by n, and ``b`` n by m. Gauss-Jordan elimination with partial pivoting (Higham,
+    2002, section 14.4), on a copy of ``[a b]`` whose rows fill whole cache lines.
+    """
     (n, m), determinant = b.shape, 1.0
     width = padded(n + m)
     work = np.empty(n * width + 2 * WIDTH)
@@ -181,7 +190,8 @@ def solve(a: Floats, b: Floats) -> float:
 def cholesky(a: Floats) -> float:
     """Overwrite ``a`` with its lower Cholesky factor. Returns ``log det a``.
 
-    The result is NaN if ``a`` is not positive definite to working precision.
+    ``L[i, j] = (a[i, j] - L[i, :j] @ L[j, :j]) / L[j, j]`` (Golub and Van Loan, 2013, section
+    4.2). The result is NaN if ``a`` is not positive definite to working precision.
     """
     log_determinant = 0.0
     for j in range(len(a)):
@@ -202,7 +212,11 @@ def cholesky(a: Floats) -> float:
 
 @kernel
 def roots_below(a: Floats, radius: float) -> bool:
-    """Whether every eigenvalue is inside the radius, by squaring until the powers vanish."""
+    """Whether every eigenvalue is inside the radius, by squaring until the powers vanish.
+
+    No eigenvalue of a matrix exceeds its norm, and by Gelfand's formula the norm of a power of
+    ``a / radius`` falls below 1 if all are inside.
+    """
     power, spare = np.empty(a.shape), np.empty(a.shape)
     set_product(power, a, identity(len(a)), 1.0 / radius)
     for _ in range(32):
@@ -216,7 +230,11 @@ def roots_below(a: Floats, radius: float) -> bool:
 
 @kernel
 def stein(left: Floats, constant: Floats, right: Floats) -> Floats:
-    """The solution of ``X = constant + left @ X @ right``, by doubling; NaN if that diverges."""
+    """The solution of ``X = constant + left @ X @ right``, by doubling; NaN if that diverges.
+
+    ``left`` is n by n, ``right`` m by m, and ``X`` n by m. Each pass adds ``left @ X @ right``
+    to ``X`` and squares both factors, so pass j sums 2^j terms of the series (Smith, 1968).
+    """
     x, half, left, right = constant.copy(), np.empty(constant.shape), left.copy(), right.copy()
     left_spare, right_spare = np.empty(left.shape), np.empty(right.shape)
     for _ in range(30):

@@ -6,7 +6,7 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from nkbr import NkbrError, load_model
 from nkbr.estimate.inference import intervals
-from nkbr.estimate.likelihood import kalman
+from nkbr.estimate.likelihood import smoother
 from nkbr.estimate.likelihood.fiml import Realised, ReducedForm
 from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.estimate.search.box import estimated_box
@@ -70,12 +70,12 @@ def test_filter_and_smoother_agree_with_statsmodels(latent):
     space, loadings, means = latent.state_space(theta)
     n, m = loadings.shape[0], len(means)
     peer = MLEModel(latent.data - means, k_states=n, k_posdef=2, initialization="stationary")
-    peer["design"], peer["obs_cov"] = np.eye(m, n), np.diag(space.noise)
+    peer["design"], peer["obs_cov"] = np.eye(m, n), np.diag(space.noise[0])
     peer["transition"], peer["selection"], peer["state_cov"] = space.transition, loadings, np.eye(2)
     peer.ssm.tolerance = 0
     smoothed = peer.ssm.smooth()
     assert latent.value(theta) == pytest.approx(smoothed.llf, abs=1e-6)
-    states, weights = kalman.smooth(space, latent.data - means)
+    states, weights = smoother.smoothed(space, latent.data - means)
     np.testing.assert_allclose(states, smoothed.smoothed_state.T, atol=1e-7)
     shocks = smoothed.smoothed_state_disturbance.T[:-1]
     np.testing.assert_allclose((weights @ loadings)[1:], shocks, atol=1e-6)

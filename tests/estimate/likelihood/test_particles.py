@@ -4,9 +4,9 @@ from scipy import special, stats
 
 from nkbr.arrays import generator
 from nkbr.errors import EstimationError
-from nkbr.estimate.likelihood import kalman
+from nkbr.estimate.likelihood import smoother
+from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.estimate.likelihood.particles import PROPOSALS, Particles
-from nkbr.estimate.likelihood.random_walks import WalkKalman
 from nkbr.estimate.sampling import convergence
 from nkbr.estimate.sampling.metropolis import sample
 from nkbr.estimate.sampling.posterior import Posterior, find_mode, prior_box
@@ -23,11 +23,13 @@ shocks; var e; stderr 0.8; var y; stderr 0.5; end;
 estimated_params; rho, beta_pdf, 0.7, 0.1; end;
 varobs y;
 """
+WALK = {"walks": {"target": 1.0}, "unique": True}
 
 
 def small(tmp_path, text, data, **options):
     (tmp_path / "small.mod").write_text(text)
-    return WalkKalman(load_model(tmp_path / "small.mod"), np.array(data)[:, None], **options)
+    model = load_model(tmp_path / "small.mod")
+    return Kalman(model, np.array(data)[:, None], box=prior_box(model), unique=True, **options)
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +40,7 @@ def target():
     data = path + rng.normal(0, [0.1, 0.1, 0.5], path.shape)
     data[3, 1] = data[7] = np.nan
     box = prior_box(model).subset(["rho_r", "sd_r", "sd_mu"])
-    return WalkKalman(model, data, {"target": 1.0}, box)
+    return Kalman(model, data, box=box, **WALK)
 
 
 def assert_unbiased(logs, truth):
@@ -77,7 +79,7 @@ def test_first_order_estimates_are_unbiased_for_the_kalman_likelihood(target, pr
     # The generic filter needs larger measurement errors than the study's.
     errors = {f"{name}.stderr": 1.0 for name in target.model.description.observed}
     fixed = errors if proposal == "generic" else {}
-    base = WalkKalman(target.model, target.data, {"target": 1.0}, target.box, fixed)
+    base = Kalman(target.model, target.data, box=target.box, fixed=fixed, **WALK)
     particles, rng, theta = Particles(base, count, proposal, 1), generator(3), base.box.start
     assert_unbiased([particles.estimate(theta, rng) for _ in range(300)], base.value(theta))
 
@@ -128,19 +130,22 @@ def test_a_model_without_states(tmp_path):
 
 
 def test_first_order_paths_are_centred_on_the_kalman_smoother(target):
-    linear = target.linear(target.box.start)
+    linear = target.linear(target.box.start, whole=True)
     particles = Particles(target, 4000, order=1)
     paths = particles.paths(target.box.start, generator(7), 4000)
-    levels = linear.point[len(target.model.values) + target.tracked]
-    expected = kalman.smooth(linear.space, linear.gaps)[0] + levels
+    levels = linear.point[len(target.model.values) + particles.tracked]
+    expected = (
+        smoother.smoothed(linear.space, target.data - linear.means)[0][:, 3 + particles.tracked]
+        + levels
+    )
     assert (np.abs(paths.mean(axis=0) - expected) < 0.1 * paths.std(axis=0) + 1e-9).all()
 
 
 def test_looking_ahead_makes_few_particles_enough(target):
     solution, rng = solve_second_order(target.model), generator(8)
-    path = solution.simulate(rng.normal(size=(125, 4)))[:, target.tracked[-3:]]
+    path = solution.simulate(rng.normal(size=(125, 4)))[:, target.problem.observed]
     data = path + rng.normal(0, [0.1, 0.1, 0.5], path.shape)
-    base = WalkKalman(target.model, data, {"target": 1.0}, target.box)
+    base = Kalman(target.model, data, box=target.box, **WALK)
     spreads = [
         np.std([one.estimate(base.box.start, rng) for _ in range(30)])
         for one in (Particles(base, 64, proposal) for proposal in PROPOSALS)

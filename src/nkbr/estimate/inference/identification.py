@@ -22,13 +22,13 @@ def _moments(likelihood: Kalman, theta: Floats, spectral: bool) -> tuple[Floats,
     exists, and holds the same information (Qu and Tkachenko, 2012).
     """
     space, _, means = likelihood.state_space(theta)
-    m, noise = len(means), np.diag(space.noise)
+    m, noise = len(means), np.diag(space.noise[0])
     if spectral:
         lags = np.exp(-1j * FREQUENCIES)[:, None, None] * space.transition
         gain = np.linalg.inv(np.eye(len(space.transition)) - lags)[:, :m]
-        spectrum = gain @ space.innovation @ gain.conj().transpose(0, 2, 1) + noise
+        spectrum = gain @ space.innovation[0] @ gain.conj().transpose(0, 2, 1) + noise
         return means, np.concatenate([spectrum.real, spectrum.imag])
-    state = dense.lyapunov(space.transition, space.innovation)
+    state = dense.lyapunov(space.transition, space.innovation[0])
     covariances = [state[:m, :m] + noise]
     for _ in range(LAGS):
         state = space.transition @ state

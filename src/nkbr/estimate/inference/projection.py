@@ -8,7 +8,7 @@ import pandas as pd
 from nkbr.arrays import Floats
 from nkbr.estimate.inference.bootstrap import Simulator
 from nkbr.estimate.inference.intervals import Z95
-from nkbr.estimate.likelihood import kalman
+from nkbr.estimate.likelihood import smoother
 from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.kernels import dense
 from nkbr.model.solve.solution import propagate
@@ -18,13 +18,14 @@ def _moments_ahead(likelihood: Kalman, theta: Floats, periods: int) -> tuple[Flo
     """Each observed variable's forecast and its standard deviation, by period ahead."""
     space, _, means = likelihood.state_space(theta)
     data, m = likelihood.data - means, len(means)
-    state, variance = kalman.smooth(space, data)[0][-1], kalman.gains(space, data).last
+    steps = smoother.gains(space, data, keep=True)
+    state, variance = smoother.smoothed(space, data, steps)[0][-1], steps.filtered[steps.at[-1]]
     centres, spreads = [], []
     for _ in range(periods):
         state = space.transition @ state
+        variance = space.transition @ variance @ space.transition.T + space.innovation[0]
         centres.append(state[:m] + means)
-        spreads.append(np.sqrt(np.diag(variance)[:m] + space.noise))
-        variance = space.transition @ variance @ space.transition.T + space.innovation
+        spreads.append(np.sqrt(np.diag(variance)[:m] + space.noise[0]))
     return np.array(centres), np.array(spreads)
 
 
@@ -54,7 +55,7 @@ def decomposition(likelihood: Kalman, theta: Floats) -> pd.DataFrame:
     """
     space, loadings, means = likelihood.state_space(theta)
     data, m = likelihood.data - means, len(means)
-    states, weights = kalman.smooth(space, data)
+    states, weights = smoother.smoothed(space, data)
     start = np.zeros(len(loadings))
     parts = {
         name: propagate(space.transition, start, np.outer(weights @ column, column))[:, :m]
@@ -72,13 +73,13 @@ def decomposition(likelihood: Kalman, theta: Floats) -> pd.DataFrame:
 def simulator(likelihood: Kalman, theta: Floats) -> Simulator:
     """Normal samples from the stationary model, missing where the data is."""
     space, loadings, means = likelihood.state_space(theta)
-    spreads, axes = np.linalg.eigh(dense.lyapunov(space.transition, space.innovation))
+    spreads, axes = np.linalg.eigh(dense.lyapunov(space.transition, space.innovation[0]))
     root, (periods, m) = axes * np.sqrt(spreads.clip(0)), likelihood.data.shape
 
     def simulate(rng: np.random.Generator) -> Floats:
         impulses = rng.standard_normal((periods, loadings.shape[1])) @ loadings.T
         path = propagate(space.transition, root @ rng.standard_normal(len(root)), impulses)
-        sample = means + path[:, :m] + np.sqrt(space.noise) * rng.standard_normal((periods, m))
+        sample = means + path[:, :m] + np.sqrt(space.noise[0]) * rng.standard_normal((periods, m))
         return np.where(np.isnan(likelihood.data), np.nan, sample)
 
     return simulate

@@ -3,36 +3,15 @@
 import copy
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
-from nkbr.arrays import Floats, Ints
+from nkbr.arrays import Floats
 from nkbr.errors import EstimationError
+from nkbr.estimate.likelihood.problem import Problem
 from nkbr.estimate.search.box import Box, estimated_box
-from nkbr.kernels.jit import kernel
 from nkbr.model.model import Model, Values
-from nkbr.model.solve.compiled import Program
-
-
-class Problem(NamedTuple):
-    """A model and a sample, as a compiled likelihood needs them."""
-
-    program: Program
-    point: Floats  # the values that are not estimated, and a guess of the steady state
-    slots: Ints  # where the estimated ones go in it
-    observed: Ints  # the variable behind each column of the data
-    data: Floats  # the observations, or their sufficient statistics
-    options: Ints  # each likelihood's own
-
-
-@kernel
-def place(problem: Problem, theta: Floats) -> Floats:
-    """The point with the estimated parameters filled in."""
-    point = problem.point.copy()
-    for i in range(len(theta)):
-        point[problem.slots[i]] = theta[i]
-    return point
 
 
 @dataclass(frozen=True)
@@ -73,7 +52,7 @@ class Likelihood(ABC):
             model.steady_point(self.calibrated),
             slots,
             np.array([model.variables.index(name) for name in self.observed], dtype=np.int64),
-            self.statistics(self.data),
+            *self.statistics(self.data),
             self.options(),
         )
 
@@ -81,7 +60,8 @@ class Likelihood(ABC):
         """The same likelihood of another sample."""
         other = copy.copy(self)
         other.data = np.array(data, dtype=float, order="C")
-        other.problem = self.problem._replace(data=self.statistics(other.data))
+        statistics, periods = self.statistics(other.data)
+        other.problem = self.problem._replace(data=statistics, periods=periods)
         return other
 
     def value(self, theta: Floats) -> float:
@@ -96,13 +76,13 @@ class Likelihood(ABC):
         """Every value of the model, for `Model.solve`."""
         return {**self.calibrated, **self.box.named(theta)}
 
-    def statistics(self, data: Floats) -> Floats:
-        """What the compiled likelihood needs of a sample."""
-        return data
+    def statistics(self, data: Floats) -> tuple[Floats, int]:
+        """What the compiled likelihood needs of a sample, and the number of periods behind it."""
+        return data, len(data)
 
     @abstractmethod
-    def options(self) -> Ints:
-        """The compiled likelihood's switches."""
+    def options(self) -> Any:
+        """The compiled likelihood's named tuple of settings."""
 
     @abstractmethod
     def evaluate(self, theta: Floats, floor: float) -> tuple[float, Floats]:

@@ -1,8 +1,10 @@
-"""The Kalman filter and smoother of a linear state space, with missing observations.
+"""The Kalman filter of a linear state space with n states and m observed variables.
 
-The state follows ``x = T x(-1) + w`` with ``var(w) = W``, and observation i is one element of
-it plus independent noise. Observations enter one at a time (Koopman and Durbin's univariate
-treatment), so a NaN is simply skipped.
+    x(t) = T x(t-1) + w(t),        var w(t) = W(t)
+    y(t, i) = x(t)[k_i] + u(t, i),   var u(t, i) = h(t, i)
+
+Observations enter one at a time, so a NaN is simply skipped. Sections are those of Durbin and
+Koopman (2012), Time Series Analysis by State Space Methods.
 """
 
 import math
@@ -15,26 +17,59 @@ from nkbr.kernels import dense
 from nkbr.kernels.jit import kernel
 from nkbr.kernels.lanes import WIDTH, item, load, padded, plus_times, store, times, zeros
 
+UNSEEN = 1e-11  # a smaller diffuse variance is taken for rounding error
+
 
 class StateSpace(NamedTuple):
-    """``initial`` is the state's variance in the first period; its mean there is zero."""
+    """Periods with the same variances share a *regime*. Regime 0 has the model's own.
 
-    transition: Floats
-    innovation: Floats
-    observed: Ints
-    noise: Floats  # variances
-    initial: Floats
+    The first period's state has mean zero, and variance ``initial`` plus an infinite multiple
+    of ``diffuse.T @ diffuse``.
+    """
+
+    transition: Floats  # T, n by n
+    innovation: Floats  # W, by regime, n by n
+    observed: Ints  # k
+    noise: Floats  # h, by regime and observed variable
+    initial: Floats  # n by n
+    diffuse: Floats  # d by n, for d unit roots
+    regime: Ints  # of each period; the last entry holds for all later ones
+    idle: int  # so many leading columns of T are zero
 
 
 class Gains(NamedTuple):
-    """Row ``at[t]`` holds period t's gains and forecast variances, by observed variable."""
+    """What the filter does with each observation. Period t is in row ``at[t]`` of each array."""
 
-    valid: bool  # false if an observation is an exact function of the others
     at: Ints
-    gain: Floats
-    variance: Floats
-    filtered: Floats  # the state's variance after the period's observations
-    last: Floats  # the state's variance one period after the sample
+    gain: Floats  # K, by row, observed variable and state
+    variance: Floats  # F of each forecast error; its diffuse part where it has one
+    precision: Floats  # 1 / F; zero where F is infinite
+    filtered: Floats  # P after the period's observations; no rows unless it was asked for
+    unknown: Floats  # A' after the period's observations, d by n
+    exposure: Floats  # z of each observation whose F is infinite
+    correction: Floats  # and its F K - M
+
+
+@kernel
+def regime_at(regime: Ints, t: int) -> int:
+    """The regime of period t."""
+    return int(regime[min(t, len(regime) - 1)])
+
+
+@kernel
+def blank_gains(space: StateSpace, periods: int, keep: bool) -> Gains:
+    """Room for the gains and, with ``keep``, for the filtered variances."""
+    m, (d, n) = len(space.observed), space.diffuse.shape
+    return Gains(
+        np.empty(periods, dtype=np.int64),
+        np.empty((periods, m, n)),
+        np.empty((periods, m)),
+        np.empty((periods, m)),
+        np.empty((periods if keep else 0, n, n)),
+        np.empty((periods, d, n)),
+        np.empty((periods, m, d)),
+        np.empty((periods if d else 0, m, n)),
+    )
 
 
 @kernel
@@ -48,70 +83,123 @@ def _same(new: Floats, old: Floats) -> bool:
 
 
 @kernel
-def gains(space: StateSpace, data: Floats) -> Gains:
-    """The covariance recursion, paused once it settles until an observation is missing."""
-    periods, m, n = len(data), len(space.observed), len(space.transition)
-    at = np.empty(periods, dtype=np.int64)
-    gain, variance = np.empty((periods, m, n)), np.empty((periods, m))
-    filtered = np.empty((periods, n, n))
-    back, half, known = dense.transposed(space.transition), np.empty((n, n)), np.empty((n, n))
-    p, before, rows, settled = space.initial.copy(), np.empty((n, n)), 0, False
-    for t in range(periods):
-        complete = True
-        for i in range(m):
-            complete &= not math.isnan(data[t, i])
-        if not (settled and complete):
-            dense.copy(known, p)
-            for i in range(m):
-                k = space.observed[i]
-                f = variance[rows, i] = known[k, k] + space.noise[i]
-                if math.isnan(data[t, i]):
-                    continue
-                if not f > 1e-13 * p[k, k] or not f > 0.0:
-                    return Gains(False, at, gain, variance, filtered, p)
-                first = (rows * m + i) * n
-                for j in range(0, n, WIDTH):
-                    store(gain, first + j, n - j, times(1 / f, load(known, k * n + j, n - j)))
-                for j in range(0, n, WIDTH):
-                    pull = times(-f, load(gain, first + j, n - j))
-                    for a in range(n):
-                        row = load(known, a * n + j, n - j)
-                        store(known, a * n + j, n - j, plus_times(row, item(gain, first + a), pull))
-            dense.copy(filtered[rows], known)
-            dense.copy(before, p)
-            dense.copy(p, space.innovation)
-            dense.set_product(half, known, back, 1.0)
-            dense.add_product(p, space.transition, half, 1.0)
-            settled, rows = complete and _same(p, before), rows + 1
-        at[t] = rows - 1
-    return Gains(True, at, gain, variance, filtered, p)
+def _resolve(
+    known: Floats, unknown: Floats, k: int, variance: float, steps: Gains, row: int, i: int
+) -> bool:
+    """The exact diffuse update (section 6.4), if state k has a diffuse part.
+
+    The state's variance is ``P + c A A'`` as c grows without limit. With ``z = A[k]``,
+    ``M = P[k]`` and ``F = P[k, k] + h``:
+
+        K = A z / z'z,   P <- P + F K K' - M K' - K M',   A <- A - K z'
+    """
+    (d, n), size = unknown.shape, 0.0
+    for c in range(d):
+        steps.exposure[row, i, c] = unknown[c, k]
+        size += unknown[c, k] * unknown[c, k]
+    if not size > UNSEEN:
+        return False
+    steps.variance[row, i], steps.precision[row, i] = size, 0.0
+    gain, exposure, correction = (
+        steps.gain[row, i],
+        steps.exposure[row, i],
+        steps.correction[row, i],
+    )
+    column = known[k].copy()
+    for a in range(n):
+        gain[a] = 0.0
+        for c in range(d):
+            gain[a] += unknown[c, a] * exposure[c] / size
+        for c in range(d):
+            unknown[c, a] -= gain[a] * exposure[c]
+        correction[a] = variance * gain[a] - column[a]
+    for a in range(n):
+        for b in range(a + 1):
+            known[b, a] = known[a, b] = known[a, b] + correction[a] * gain[b] - gain[a] * column[b]
+    return True
 
 
 @kernel
-def surprises(space: StateSpace, steps: Gains, data: Floats) -> tuple[Floats, Floats]:
+def riccati(space: StateSpace, data: Floats, steps: Gains) -> bool:
+    """Fill in the gains. False if an observation is an exact function of those before it.
+
+    For each observation, ``F = P[k, k] + h``, ``K = P[k] / F`` and ``P <- P - F K K'``; then
+    ``P <- T P T' + W`` (section 6.4). Once P settles, the recursion pauses until an observation
+    is missing or the regime changes.
+    """
+    (periods, m), n, idle, gain = data.shape, len(space.initial), space.idle, steps.gain
+    back, regime = dense.transposed(space.transition)[idle:], space.regime
+    half, known, before = np.empty((n - idle, n)), np.empty((n, n)), np.empty((n, n))
+    ahead, unknown, unresolved = space.initial.copy(), space.diffuse.copy(), len(space.diffuse)
+    row, settled, now, then = np.int64(-1), False, regime[0], regime[0]
+    for t in range(periods):
+        earlier, now, then = now, then, regime_at(regime, t + 1)
+        complete = True
+        for i in range(m):
+            complete &= not math.isnan(data[t, i])
+        if not (settled and complete and earlier == now == then):
+            row, diffuse = row + 1, unresolved > 0
+            dense.copy(known, ahead)
+            for i in range(m):
+                if math.isnan(data[t, i]):
+                    continue
+                k = space.observed[i]
+                variance = known[k, k] + space.noise[now, i]
+                if unresolved and _resolve(known, unknown, k, variance, steps, row, i):
+                    unresolved -= 1
+                    continue
+                if not variance > 1e-13 * ahead[k, k] or not variance > 0.0:
+                    return False
+                first, precision = (row * m + i) * n, 1 / variance
+                steps.variance[row, i], steps.precision[row, i] = variance, precision
+                for j in range(0, n, WIDTH):
+                    store(gain, first + j, n - j, times(precision, load(known, k * n + j, n - j)))
+                for j in range(0, n, WIDTH):
+                    pull = times(-variance, load(gain, first + j, n - j))
+                    for a in range(n):
+                        old = load(known, a * n + j, n - j)
+                        store(known, a * n + j, n - j, plus_times(old, item(gain, first + a), pull))
+            if len(steps.filtered):
+                dense.copy(steps.filtered[row], known)
+            if len(unknown):
+                dense.copy(steps.unknown[row], unknown)
+            if unresolved:
+                dense.multiply(unknown, steps.unknown[row], idle, back, 1.0, np.bool_(False))
+            dense.copy(before, ahead)
+            dense.copy(ahead, space.innovation[then])
+            dense.multiply(half, known[idle:], idle, back, 1.0, np.bool_(False))
+            dense.multiply(ahead, space.transition, idle, half, 1.0, np.bool_(True))
+            settled = complete and not diffuse and _same(ahead, before)
+        steps.at[t] = row
+    return True
+
+
+@kernel
+def forecast_errors(space: StateSpace, steps: Gains, data: Floats) -> tuple[Floats, Floats]:
     """Each observation less its forecast from all before it, and each period's filtered state.
 
-    A missing observation's surprise is zero. The states have `nkbr.kernels.lanes.padded` rows.
+    ``a <- T a``; then for each observation ``v = y - a[k]`` and ``a <- a + K v`` (section 6.4).
+    A missing observation's error is zero. The states have `nkbr.kernels.lanes.padded` rows.
     """
     (periods, m), n, observed = data.shape, len(space.initial), space.observed
     back, at, gain, width = dense.transposed(space.transition), steps.at, steps.gain, padded(n)
-    out, states = np.zeros(data.shape), np.empty((periods, width))
+    errors, states = np.zeros(data.shape), np.empty((periods, width))
     for t in range(periods):
         now = t * width
         for j in range(0, n, WIDTH):
             state = zeros()
-            for b in range(n if t else 0):
+            for b in range(space.idle, n if t else 0):
                 row = load(back, b * n + j, n - j)
                 state = plus_times(state, item(states, now - width + b), row)
             store(states, now + j, WIDTH, state)
         for i in range(m):
             if not math.isnan(data[t, i]):
-                surprise = out[t, i] = data[t, i] - item(states, now + observed[i])
+                error = errors[t, i] = data[t, i] - item(states, now + observed[i])
                 for j in range(0, n, WIDTH):
                     row = load(gain, (at[t] * m + i) * n + j, n - j)
-                    state = plus_times(load(states, now + j, WIDTH), surprise, row)
+                    state = plus_times(load(states, now + j, WIDTH), error, row)
                     store(states, now + j, WIDTH, state)
-    return out, states
+    return errors, states
 
 
 @kernel
@@ -119,6 +207,8 @@ def best_means(space: StateSpace, steps: Gains, data: Floats, skip: int) -> Floa
     """Generalised least squares for the means.
 
     The filter runs on many columns at once: one for the effect of each mean, and then the data.
+    With ``X`` (1 by m) and ``v`` their forecast errors, the means solve
+    ``sum(X' X / F) b = sum(X' v / F)`` (Durbin and Koopman, section 6.2.3).
     """
     m, n, gain = data.shape[1], len(space.initial), steps.gain
     width = padded(m + 1)
@@ -133,7 +223,7 @@ def best_means(space: StateSpace, steps: Gains, data: Floats, skip: int) -> Floa
         for i in range(m):
             if math.isnan(data[t, i]):
                 continue
-            precision = 1 / steps.variance[row, i] if t >= skip else 0.0
+            precision = steps.precision[row, i] if t >= skip else 0.0
             for j in range(0, width, WIDTH):
                 forecast = load(state, space.observed[i] * width + j, WIDTH)
                 errors = plus_times(load(given, i * width + j, WIDTH), -1.0, forecast)
@@ -158,37 +248,24 @@ def best_means(space: StateSpace, steps: Gains, data: Floats, skip: int) -> Floa
 
 
 @kernel
-def log_likelihood(steps: Gains, data: Floats, own: Floats, skip: int | np.int64) -> float:
-    """From the surprises ``own``, given the first ``skip`` periods."""
-    at, variance = steps.at, steps.variance
+def log_likelihood(steps: Gains, data: Floats, errors: Floats, skip: int) -> float:
+    """``-sum(log(2 pi F) + v^2 / F) / 2`` over the observations after the first ``skip`` periods.
+
+    One with a diffuse part adds only ``log(2 pi z'z)`` to the sum (section 7.2.2).
+    """
+    at, variance, precision = steps.at, steps.variance, steps.precision
     total = constant = 0.0
     for t in range(skip, len(data)):
         if t == skip or at[t] != at[t - 1]:
-            constant = 0.0
+            constant, product = 0.0, 1.0  # one logarithm serves many variances
             for i in range(data.shape[1]):
                 if not math.isnan(data[t, i]):
-                    constant += math.log(2 * math.pi * variance[at[t], i])
+                    product *= 2 * math.pi * variance[at[t], i]
+                    if not 1e-100 < product < 1e100:
+                        constant, product = constant + math.log(product), 1.0
+            constant += math.log(product)
         total += constant
         for i in range(data.shape[1]):
-            if own[t, i] != 0.0:
-                total += own[t, i] * own[t, i] / variance[at[t], i]
+            if errors[t, i] != 0.0:
+                total += errors[t, i] * errors[t, i] * precision[at[t], i]
     return -0.5 * total if abs(total) < math.inf else -math.inf
-
-
-def smooth(space: StateSpace, data: Floats) -> tuple[Floats, Floats]:
-    """The states' means given the whole sample, and the weights ``r`` behind them.
-
-    If ``w = R e`` with unit shocks ``e``, the smoothed shocks are ``r @ R``.
-    """
-    steps = gains(space, data)
-    own = surprises(space, steps, data)[0]
-    weights, r = np.zeros((len(data), len(space.initial))), np.zeros(len(space.initial))
-    for t in reversed(range(len(data))):
-        for i in np.flatnonzero(np.isfinite(data[t]))[::-1]:
-            row = steps.at[t]
-            r[space.observed[i]] += own[t, i] / steps.variance[row, i] - steps.gain[row, i] @ r
-        weights[t], r = r, space.transition.T @ r
-    states = [space.initial @ weights[0]]
-    for weight in weights[1:]:
-        states.append(space.transition @ states[-1] + space.innovation @ weight)
-    return np.array(states), weights

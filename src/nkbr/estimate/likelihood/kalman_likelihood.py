@@ -1,111 +1,64 @@
-"""The exact likelihood of any stationary model: latent states, measurement errors and gaps."""
+"""The exact likelihood of a linear model: latent states, measurement errors, gaps and trends.
 
-import math
-from typing import Any
+docs/state-space.md explains each argument.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nkbr.arrays import Floats, Ints
 from nkbr.errors import EstimationError
-from nkbr.estimate.likelihood import kalman, kalman_adjoint
-from nkbr.estimate.likelihood.base import Account, Likelihood, Problem, place
-from nkbr.estimate.search.optimise import ascend
-from nkbr.kernels import dense
-from nkbr.kernels.jit import kernel
-from nkbr.model.language.description import stderr_name
+from nkbr.estimate.likelihood import kalman, kalman_loops, scaling, smoother, unit_roots
+from nkbr.estimate.likelihood.base import Account, Likelihood
+from nkbr.estimate.likelihood.kalman import StateSpace
+from nkbr.estimate.likelihood.kalman_loops import Options
+from nkbr.estimate.likelihood.kalman_sizes import Sizes
+from nkbr.estimate.likelihood.kalman_start import Trends
+from nkbr.estimate.likelihood.problem import place
+from nkbr.estimate.likelihood.scaling import BEFORE, Scaled
+from nkbr.model.language.calibration import calibrate
 from nkbr.model.model import Model
-from nkbr.model.solve.adjoint import through_solution, through_values
-from nkbr.model.solve.compiled import first_order, jacobian, shock_factor, solve_at, steady_state
+from nkbr.model.solve.compiled import shock_factor, solve_at
 
-# Problem.options: these three, then each observed variable's measurement-error slot (or -1),
-# then the variables that the filter tracks, the observed ones first.
-SKIP, FREE_MEANS, WIDE, SWITCHES = range(4)
-WIDE_VARIANCE = 10.0  # of each state at the start, as under Dynare's lik_init=2
+__all__ = ["BEFORE", "Kalman", "Linear", "Scaled"]
 
 
-@kernel
-def _state_space(
-    problem: Problem, point: Floats, p: Floats, q: Floats
-) -> tuple[kalman.StateSpace, Floats, Floats]:
-    """A solution's state space, its shock loadings, and the data less its steady state."""
-    options, m, data = problem.options, len(problem.observed), problem.data.copy()
-    noise, tracked = np.zeros(m), options[SWITCHES + m :]
-    for i in range(m):
-        if options[SWITCHES + i] >= 0:
-            noise[i] = point[options[SWITCHES + i]] ** 2
-        for t in range(len(data)):
-            data[t, i] -= point[len(point) - len(p) + problem.observed[i]]
-    transition, impact = (
-        dense.take(p, tracked, tracked),
-        dense.take(q, tracked, np.arange(q.shape[1])),
-    )
-    loadings = dense.product(impact, shock_factor(problem.program, point))
-    innovation = dense.product_transposed(loadings, loadings)
-    if options[WIDE]:
-        initial = np.zeros(transition.shape)
-        for i in range(len(initial)):
-            initial[i, i] = WIDE_VARIANCE
-    else:
-        initial = dense.lyapunov(transition, innovation)
-    return kalman.StateSpace(transition, innovation, np.arange(m), noise, initial), loadings, data
+class Linear(NamedTuple):
+    """The model at given parameters. The *sources* are the shocks and the measurement errors."""
 
+    point: Floats
+    transition: Floats  # of the solution x = transition x(-1) + impact e
+    impact: Floats
+    factor: Floats  # Cholesky's, of the model's own variance of e
+    space: StateSpace
+    loadings: Floats  # by state and source
+    covariance: Floats  # of the sources, by regime
+    means: Floats  # of the observed variables
 
-@kernel
-def _loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats]:
-    program, options, m = problem.program, problem.options, len(problem.observed)
-    found, point = steady_state(program, place(problem, theta))
-    system = jacobian(program, point)
-    solved, p, q = first_order(program, system)
-    if not (found and solved):
-        return -math.inf, theta
-    space, loadings, data = _state_space(problem, point, p, q)
-    steps = kalman.gains(space, data)
-    if not steps.valid:
-        return -math.inf, theta
-    if options[FREE_MEANS]:
-        means = kalman.best_means(space, steps, data, options[SKIP])
-        for i in range(m):
-            if math.isnan(means[i]):
-                return -math.inf, theta
-            for t in range(len(data)):
-                data[t, i] -= means[i]
-    own, states = kalman.surprises(space, steps, data)
-    value = kalman.log_likelihood(steps, data, own, options[SKIP])
-    if value <= floor:
-        return value, theta
-    bar, mean_bar = kalman_adjoint.derivatives(space, steps, data, own, states, options[SKIP])
-    loadings_bar = np.zeros(loadings.shape)
-    dense.add_product(loadings_bar, bar.innovation, loadings, 2.0)
-    if not options[WIDE]:
-        echo = dense.lyapunov(dense.transposed(space.transition), bar.initial)
-        dense.add_product(loadings_bar, echo, loadings, 2.0)
-        dense.add_product(bar.transition, dense.product(echo, space.transition), space.initial, 2.0)
-    tracked, shocks = options[SWITCHES + m :], np.arange(q.shape[1])
-    p_bar, q_bar, point_bar = np.zeros(p.shape), np.zeros(q.shape), np.zeros(len(point))
-    dense.add_at(p_bar, tracked, tracked, bar.transition)
-    impact_bar = dense.product_transposed(loadings_bar, shock_factor(program, point))
-    dense.add_at(q_bar, tracked, shocks, impact_bar)
-    factor_bar = dense.product(dense.transposed(dense.take(q, tracked, shocks)), loadings_bar)
-    for i in range(m):
-        point_bar[len(point) - len(p) + problem.observed[i]] = mean_bar[i]
-        if options[SWITCHES + i] >= 0:
-            point_bar[options[SWITCHES + i]] = 2 * point[options[SWITCHES + i]] * bar.noise[i]
-    system_bar = through_solution(system, p, q, p_bar, q_bar)
-    return value, through_values(program, point, problem.slots, system_bar, factor_bar, point_bar)
+    def regimes(self, periods: Ints) -> Ints:
+        """The regime of each period."""
+        return self.space.regime[np.minimum(periods, len(self.space.regime) - 1)]
 
-
-@kernel
-def _climb(
-    problem: Problem, start: Floats, lower: Floats, upper: Floats
-) -> tuple[Floats, float, int]:
-    return ascend(_loglik, problem, start, lower, upper)
+    def sources(self, weights: Floats) -> Floats:
+        """The smoothed sources by period, from the smoother's weights."""
+        covariance = self.covariance[self.regimes(np.arange(len(weights)))]
+        return np.einsum("tij,tj->ti", covariance, weights @ self.loadings)
 
 
 class Kalman(Likelihood):
-    """The filter starts from the stationary distribution or, if ``wide``, from a wide one.
+    """The likelihood by the Kalman filter. NaN marks a missing value.
+
+    The filter starts from the stationary distribution, or else from one of these:
+
+    - ``diffuse``: nothing is known of the unit-root directions (Dynare's ``diffuse_filter``).
+    - ``walks``: each named state is normal around its steady state before the sample, with the
+      given standard deviation. The others are stationary around their long-run response to it.
+    - ``wide``: every state has a variance of 10 (Dynare's ``lik_init=2``).
 
     The likelihood is conditional on the first ``skip`` periods. Means are the model's steady
-    state or, with ``free_means``, estimated without restriction. NaN marks a missing value.
+    state or, with ``free_means``, estimated without restriction. ``scaled`` changes variances.
     """
 
     def __init__(
@@ -115,51 +68,163 @@ class Kalman(Likelihood):
         skip: int = 0,
         free_means: bool = False,
         wide: bool = False,
+        *,
+        diffuse: bool = False,
+        walks: Mapping[str, float] | None = None,
+        scaled: Sequence[Scaled] = (),
         **options: Any,
     ) -> None:
-        self.switches = [skip, free_means, wide]
-        super().__init__(model, data, **options)
-
-    def options(self) -> Ints:
-        model, sizes = self.model, [stderr_name(name) for name in self.observed]
-        noise = [model.values.index(size) if size in model.values else -1 for size in sizes]
-        sources = [
-            size
-            for size in sizes + [stderr_name(shock) for shock in model.shocks]
-            if size in self.box.names or self.calibrated.get(size, 0) != 0
-        ]
-        if len(sources) < len(self.observed):
+        self.skip, self.free_means, self.wide = int(skip), bool(free_means), bool(wide)
+        self.diffuse, self.walks, self.scaled = bool(diffuse), dict(walks or {}), list(scaled)
+        if self.wide + self.diffuse + bool(self.walks) > 1:
+            raise EstimationError("The filter takes one start: wide, diffuse or walks.")
+        if diffuse and free_means:
             raise EstimationError(
-                f"{model.file} has too few shocks: {len(sources)} with a size for the"
-                f" {len(self.observed)} variables in varobs, so the likelihood is singular. Observe"
+                "A diffuse trend has no mean to estimate. Leave out free_means, and estimate the"
+                " other means as parameters."
+            )
+        self._layouts: dict[bool, Options] = {}
+        super().__init__(model, data, **options)
+        self._check_sources()
+
+    def statistics(self, data: Floats) -> tuple[Floats, int]:
+        if data.ndim != 2 or data.shape[1] != len(self.observed) or np.isinf(data).any():
+            raise EstimationError(
+                f"{self.model.file}: the data must have one column for each of"
+                f" {', '.join(self.observed)}, with finite numbers or NaN."
+            )
+        if not 0 <= self.skip < len(data):
+            raise EstimationError(
+                f"{self.model.file}: the data has {len(data)} periods, so the first {self.skip}"
+                " cannot be skipped. Use a longer sample."
+            )
+        return data, len(data)
+
+    def options(self, whole: bool = False) -> Options:
+        """With ``whole``, the state is the observations and then every variable of the model."""
+        if whole not in self._layouts:
+            model, sizes = self.model, self._sizes()
+            first = [model.variables.index(name) for name in self.observed]
+            lagged, errors = model.program.states.tolist(), sizes.error_slots
+            folded = whole or bool((errors[np.triu_indices(len(errors), 1)] >= 0).any())
+            rest = range(len(model.system.variables)) if whole else lagged
+            tracked = first + [i for i in rest if folded or i not in first]
+            active = [a for a, i in enumerate(tracked) if i in lagged and a >= folded * len(first)]
+            idle = min(active, default=len(tracked))
+            self._layouts[whole] = Options(
+                self.skip,
+                self.free_means,
+                self.wide,
+                folded,
+                np.array(tracked, dtype=np.int64),
+                idle,
+                sizes,
+                self._trends(tracked, idle),
+            )
+        return self._layouts[whole]
+
+    def _sizes(self) -> Sizes:
+        sizes = scaling.sizes(self.model, self.scaled)
+        named = {entry.factor for entry in self.scaled if isinstance(entry.factor, str)}
+        for name in sorted(
+            named - {*self.box.names, *calibrate(self.model.description, self.fixed)}
+        ):
+            raise EstimationError(f"{self.model.file}: give the factor '{name}' a value.")
+        return sizes
+
+    def _trends(self, tracked: list[int], idle: int) -> Trends:
+        model = self.model
+        if not self.diffuse:
+            names = [model.system.variables[i] for i in tracked]
+            return unit_roots.walk_trends(model, self.walks, names)
+        transition = model.solve(self.calibrated, self._solver()).transition
+        moves = transition[np.ix_(tracked, tracked)] * (np.arange(len(tracked)) >= idle)
+        return unit_roots.diffuse_trends(moves)
+
+    def _solver(self) -> str:
+        """QZ where it gives an answer, which the forward solution then equals."""
+        return "forward" if self.model.roots(self.calibrated).transition is None else "qz"
+
+    def _check_sources(self) -> None:
+        """Refuse more observations in a period than sources, unless earlier gaps make up for it."""
+        model, options = self.model, self.problem.options
+        point, sizes = self.problem.point.copy(), options.sizes
+        point[self.problem.slots] = 1.0
+        alive = np.append(point != 0, True)  # the last stands for an empty slot
+        errors = sizes.error_slots.diagonal()
+        usual = np.r_[alive[model.program.shock_slots.diagonal()], alive[errors] & (errors >= 0)]
+        acting = (usual | (sizes.absolute > 0)) & (sizes.constant > 0)
+        acting &= alive[sizes.factor_slots].all(axis=2)
+        rows, seen = (
+            np.minimum(np.arange(len(self.data)), len(sizes.regime) - 1),
+            ~np.isnan(self.data),
+        )
+        shocks, noisy = np.hsplit(acting[sizes.regime[rows]], [len(model.shocks)])
+        excess = (seen & ~noisy).sum(axis=1) - shocks.sum(axis=1)
+        if excess.max() <= 0:
+            return
+        if excess.sum() > len(options.tracked) or self.value(self.box.start) == -np.inf:
+            t = int(excess.argmax())
+            count, where = (
+                seen[t].sum(),
+                "in varobs" if np.ptp(excess) == 0 else f"observed in row {t}",
+            )
+            raise EstimationError(
+                f"{model.file} has too few shocks: {count - excess[t]} with a size for the"
+                f" {count} variables {where}, so the likelihood is singular. Observe"
                 " fewer variables, add shocks, or add a measurement error to the shocks block"
                 f" ('var {self.observed[-1]}; stderr 0.1;')."
             )
-        observed = [model.variables.index(name) for name in self.observed]
-        tracked = dict.fromkeys([*observed, *model.program.states])
-        return np.array([*self.switches, *noise, *tracked], dtype=np.int64)
 
     def evaluate(self, theta: Floats, floor: float) -> tuple[float, Floats]:
-        return _loglik(self.problem, theta, floor)
+        return kalman_loops.loglik(self.problem, theta, floor)
 
     def climb(self, start: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float, int]:
-        return _climb(self.problem, start, lower, upper)
+        return kalman_loops.climb(self.problem, start, lower, upper)
 
-    def state_space(self, theta: Floats) -> tuple[kalman.StateSpace, Floats, Floats]:
-        """At feasible parameters: the state space, its shock loadings and the observed means.
+    def linear(self, theta: Floats, whole: bool = False) -> Linear | None:
+        """The state space, if the model has a solution and the filter a start; see `options`."""
+        problem = self.problem
+        start = place(problem, np.array(theta, dtype=float))
+        solved, point, transition, impact = solve_at(problem.program, start)
+        if not solved:
+            return None
+        factor = shock_factor(problem.program, point)
+        parts = kalman_loops.assemble(self.options(whole), point, transition, impact, factor)
+        if not np.isfinite(parts.space.initial.sum() + parts.covariance.sum()):
+            return None
+        means = point[-len(transition) :][problem.observed]
+        if self.free_means:
+            gaps = self.data - means
+            means += kalman.best_means(
+                parts.space, smoother.gains(parts.space, gaps), gaps, self.skip
+            )
+        return Linear(point, transition, impact, factor, *parts, means)
 
-        The state's first elements are the observed variables, without measurement error.
+    def solved(self, theta: Floats, whole: bool = False) -> Linear:
+        """As `linear`, with an error for parameters that have none."""
+        if len(theta) != len(self.box.names):
+            raise EstimationError(f"Give one value for each of {', '.join(self.box.names)}.")
+        if linear := self.linear(theta, whole):
+            return linear
+        self.model.solve(self.parameters(theta), "qz" if self.problem.program.unique else "forward")
+        raise EstimationError(
+            f"{self.model.file}: at these parameters the filter has no start. Either the model has"
+            " a unit root that the start does not cover, which needs the diffuse start, or the"
+            " measurement errors' correlations are not positive definite."
+        )
+
+    def state_space(self, theta: Floats) -> tuple[StateSpace, Floats, Floats]:
+        """The state space, the loadings of unit shocks of the usual size, and the observed means.
+
+        The state's first elements are the observed variables.
         """
-        _, point, p, q = solve_at(self.problem.program, place(self.problem, theta))
-        space, loadings, data = _state_space(self.problem, point, p, q)
-        means = point[-len(p) :][self.problem.observed]
-        if self.switches[FREE_MEANS]:
-            means += kalman.best_means(space, kalman.gains(space, data), data, self.switches[SKIP])
-        return space, loadings, means
+        linear = self.solved(theta)
+        return linear.space, linear.loadings[:, : len(linear.factor)] @ linear.factor, linear.means
 
     def account(self, theta: Floats) -> Account:
-        space, loadings, means = self.state_space(theta)
-        unit_shocks = kalman.smooth(space, self.data - means)[1] @ loadings
-        shocks = unit_shocks @ shock_factor(self.problem.program, place(self.problem, theta)).T
-        shocks[: self.switches[SKIP]] = np.nan
-        return Account(shocks, means)
+        linear = self.solved(theta)
+        weights = smoother.smoothed(linear.space, self.data - linear.means)[1]
+        shocks = linear.sources(weights)[:, : len(linear.factor)]
+        shocks[: self.skip] = np.nan
+        return Account(shocks, linear.means)

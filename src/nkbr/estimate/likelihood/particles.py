@@ -1,6 +1,6 @@
 """Particle filters of the pruned second-order solution, and draws of the smoothed states.
 
-    particles = Particles(WalkKalman(model, data), count=100)
+    particles = Particles(Kalman(model, data, unique=True), count=100)
     loglik = particles.estimate(theta, rng)
     paths = particles.paths(theta, rng, 10)
 
@@ -23,8 +23,10 @@ import numpy as np
 from nkbr.arrays import Floats
 from nkbr.errors import EstimationError
 from nkbr.estimate.likelihood import particle_loops
+from nkbr.estimate.likelihood.kalman_likelihood import Kalman, Linear
+from nkbr.estimate.likelihood.kalman_start import split
 from nkbr.estimate.likelihood.particle_loops import Guide, Terms
-from nkbr.estimate.likelihood.random_walks import Linear, WalkKalman
+from nkbr.model.language.description import stderr_name
 from nkbr.model.solve.second_order import Expansion
 
 PROPOSALS = ("generic", "optimal", "smoothing")
@@ -98,7 +100,7 @@ class Particles:
 
     def __init__(
         self,
-        base: WalkKalman,
+        base: Kalman,
         count: int,
         proposal: str = "smoothing",
         order: int = 2,
@@ -109,18 +111,38 @@ class Particles:
                 f"A particle filter needs one particle or more, the order 1 or 2, and one of the"
                 f" proposals {', '.join(PROPOSALS)}."
             )
-        if base.exact:
+        options = base.options()
+        if (
+            base.wide
+            or base.diffuse
+            or base.free_means
+            or base.skip
+            or base.scaled
+            or options.folded
+        ):
+            raise EstimationError(
+                f"{base.model.file}: a particle filter takes the stationary start or walks, the"
+                " whole sample, the model's means, constant variances and independent measurement"
+                " errors. Use the Kalman filter for anything else."
+            )
+        given = {*base.box.names, *(name for name, size in base.calibrated.items() if size)}
+        if exact := [name for name in base.observed if stderr_name(name) not in given]:
             raise EstimationError(
                 f"{base.model.file}: a particle filter needs a measurement error on every observed"
-                f" variable. Add 'var {base.exact[0]}; stderr 0.1;' to the shocks block."
+                f" variable. Add 'var {exact[0]}; stderr 0.1;' to the shocks block."
             )
         self.base, self.count, self.proposal = base, count, proposal
         self.expansion = Expansion(base.model) if order == 2 else None
-        self.variables = [base.model.system.variables[i] for i in base.tracked]
-        s, m = len(base.states), len(base.model.shocks)
+        states = base.problem.program.states
+        self.tracked = np.concatenate([states, base.problem.observed])
+        self.variables = [base.model.system.variables[i] for i in self.tracked]
+        self.states, m = self.variables[: len(states)], len(base.model.shocks)
+        s, order_in_base = len(states), options.tracked.tolist()
+        self._rows = np.array([order_in_base.index(i) for i in self.tracked])
+        self._stable = np.array([name not in base.walks for name in self.states], dtype=bool)
         self._pairs = np.column_stack(np.triu_indices(s + m))
         # Reused, since fresh memory of this size costs as much as the arithmetic on it.
-        self._guide = Guide.of(len(base.data), s, len(base.tracked), m)
+        self._guide = Guide.of(len(base.data), s, len(self.tracked), m)
         self._start: Sequence[Floats | float] = (0.0, 0.0, 0.0)
         if near is not None and self.estimate(near, np.random.default_rng(0)) > -math.inf:
             self._start = (
@@ -134,33 +156,38 @@ class Particles:
         base, linear = self.base, self.base.linear(theta)
         if linear is None or not linear.space.noise.all():
             return None
-        (n, m), s = linear.loadings.shape, len(base.states)
-        transition, before, size = linear.space.transition[:, :s], linear.before[:s, :s], 1 + 2 * s
+        space, rows, s = linear.space, self._rows, len(self.states)
+        n, m, size = len(rows), len(linear.factor), 1 + 2 * s
+        before = space.initial
+        if base.walks:
+            before = split(base.options().trends, space.transition, space.innovation[0]).before
+        transition, before = space.transition[rows][:, rows[:s]], before[rows[:s]][:, rows[:s]]
+        loadings = linear.loadings[rows, :m] @ linear.factor
         flat, origin = np.zeros((1 + s + n, m + size)), np.zeros((size, 1 + s))
         linear_rows = np.r_[1 : 1 + s, size : len(flat)]
-        flat[linear_rows, :m], flat[linear_rows, m + 1 : m + 1 + s] = linear.loadings, transition
+        flat[linear_rows, :m], flat[linear_rows, m + 1 : m + 1 + s] = loadings, transition
         flat[0, m], flat[1 + s :, m + 1 + s :] = 1, transition
         variances, axes = np.linalg.eigh(before)
         origin[0, 0], origin[1 : 1 + s, 1:] = 1, axes * np.sqrt(np.maximum(variances, 0))
         quadratic = np.zeros((n, s + m, s + m))
         if self.expansion:
-            solution = self.expansion.at(linear.point, linear.p, linear.q)
+            solution = self.expansion.at(linear.point, linear.transition, linear.impact)
             if solution is None:
                 return None
-            quadratic, risk = solution.quadratic[base.tracked], solution.risk[base.tracked]
-            flat[1 + s :, m], stable = risk / 2, np.isnan(base.walks)
+            quadratic, risk = solution.quadratic[self.tracked], solution.risk[self.tracked]
+            flat[1 + s :, m], stable = risk / 2, self._stable
             drift = (quadratic[:s, :s, :s] * before).sum(axis=(1, 2))
             drift += risk[:s] + quadratic[:s, s:, s:].trace(0, 1, 2)
             mean = np.linalg.solve(np.eye(s) - transition[:s] * stable, drift / 2)
             origin[1 + s :, 0] = stable * mean
-        seen = np.isfinite(linear.gaps)
-        gaps, precision = np.where(seen, linear.gaps, 0), seen / linear.space.noise
+        seen = np.isfinite(base.data)
+        gaps, precision = np.where(seen, base.data - linear.means, 0), seen / space.noise[0]
         return _Filter(linear, flat, quadratic, origin, gaps, precision, self._guide)
 
     def _terms(self, quadratic: Floats) -> Terms:
         left, right = self._pairs.T
         terms = quadratic[:, left, right] * np.where(left == right, 0.5, 1)
-        used, early = terms.any(axis=0), right < len(self.base.states)
+        used, early = terms.any(axis=0), right < len(self.states)
         parts = [(self._pairs[k], terms.compress(k, axis=1)) for k in (used & early, used & ~early)]
         return Terms(*parts[0], *parts[1])
 
@@ -190,7 +217,7 @@ class Particles:
             lines.append(history[t, chosen])
             chosen = family[t, chosen]
         first, second, errors = np.split(np.stack(lines[::-1], axis=1)[..., 1:], [s, 2 * s], axis=2)
-        levels = one.linear.point[len(self.base.model.values) + self.base.tracked]
+        levels = one.linear.point[len(self.base.model.values) + self.tracked]
         return value, levels + np.concatenate([first + second, errors + one.gaps], axis=2)
 
     def estimate(self, theta: Floats, rng: np.random.Generator) -> float:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from nkbr.arrays import Floats
+from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.estimate.likelihood.particles import Particles
-from nkbr.estimate.likelihood.random_walks import WalkKalman
 from nkbr.estimate.sampling.posterior import Posterior, prior_box
 from nkbr.prepare.frequency import log_rate
 from nkbr.studies.common.case import Case
@@ -21,7 +21,7 @@ class TargetCase(Case[Spec]):
     target_sd: float
 
     @cached_property
-    def likelihood(self) -> WalkKalman:
+    def likelihood(self) -> Kalman:
         """At first order, with the sample's mean real rate and its first announced target."""
         data, box = self.data, prior_box(self.model)
         fixed = {
@@ -31,7 +31,8 @@ class TargetCase(Case[Spec]):
         }
         observed = data[self.model.description.observed].to_numpy()
         box = box.subset([name for name in box.names if name not in fixed])
-        return WalkKalman(self.model, observed, {TARGET: self.target_sd}, box, fixed)
+        walks = {TARGET: self.target_sd}
+        return Kalman(self.model, observed, walks=walks, box=box, fixed=fixed, unique=True)
 
     @cached_property
     def posterior(self) -> Posterior:
