@@ -23,6 +23,10 @@ design:
     survey_oil1: {expectations: survey, prices: oil, sets: [X3, X5]}
     survey_oil3: {expectations: survey, prices: oil, months: 3, sets: [X3, X5]}
     survey_oil6: {expectations: survey, prices: oil, months: 6, sets: [X3, X5]}
-size:
+    survey_ic_br3: {expectations: survey, months: 3, sets: [X3, X5]}  # the paper's footnote 12
+    survey_ic_br6: {expectations: survey, months: 6, sets: [X3, X5]}
+corrected:  # cutoffs simulated across the grid, for every spec
+  replications: {smoke: 2, default: 50, paper: 250}  # at each of 221 points
+size:  # of the paper's chi-square test, at one point
   families: [rational_mean, survey_mean]
   replications: {smoke: 20, default: 500, paper: 5000}

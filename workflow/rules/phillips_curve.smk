@@ -1,4 +1,4 @@
-# The Phillips curve: Anderson-Rubin sets, GMM, and the test's simulated size.
+# The Phillips curve: Anderson-Rubin sets, their simulated cutoffs and size, and GMM.
 
 PHILLIPS = SETTINGS["phillips_curve"]
 
@@ -46,6 +46,28 @@ rule estimate_phillips_curve:
         "../../scripts/phillips_curve/estimate_phillips_curve.py"
 
 
+rule correct_phillips_sets:
+    input:
+        results=[*rules.prepare_phillips_curve.output, *rules.estimate_phillips_curve.output],
+        model=model_file("phillips_curve"),
+        code=code("phillips_curve/correct_phillips_sets"),
+    output:
+        directory(f"{WORK}/phillips_curve/corrected"),
+    log:
+        f"{LOGS}/phillips_curve/correct.log",
+    benchmark:
+        f"{TIMES}/phillips_curve/correct.tsv"
+    resources:
+        mem_mb=growing(700),
+        runtime=growing(15),
+    params:
+        design=PHILLIPS["design"],
+        replications=PHILLIPS["corrected"]["replications"],
+        seed=SEED,
+    script:
+        "../../scripts/phillips_curve/correct_phillips_sets.py"
+
+
 rule simulate_phillips_size:
     input:
         results=[*rules.prepare_phillips_curve.output, *rules.estimate_phillips_curve.output],
@@ -90,5 +112,5 @@ rule summarise_phillips_size:
 
 
 PARTS["phillips_curve"] = [
-    f"{WORK}/phillips_curve/{part}" for part in ("prepared", "fit", "size_summary")
+    f"{WORK}/phillips_curve/{part}" for part in ("prepared", "fit", "corrected", "size_summary")
 ]

@@ -98,3 +98,9 @@ def test_collinear_instruments_and_missing_values_are_refused():
         invert(lambda b: y, z[:, [0, 1, 0]], GRID, 0)
     with pytest.raises(EstimationError, match="missing"):
         invert(lambda b: y * np.nan, z, GRID, 0)
+
+
+def test_given_cutoffs_decide_the_set_and_its_least_rejected_point():
+    values, cutoffs = np.array([2.0, 5, 6]), np.array([1.0, 6, 12])
+    found = ConfidenceSet({"a": np.arange(3.0)}, values, 1, cutoffs=cutoffs)
+    assert found.project(np.arange(3.0)) == (2, 1, 2)

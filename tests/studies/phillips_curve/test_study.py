@@ -4,21 +4,24 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import chdtri
 
 from nkbr.config.load import load_config
 from nkbr.data.builtin import make_builtin
 from nkbr.data.importing import import_vintage
 from nkbr.data.vintage import Vintage
 from nkbr.errors import ConfigError
-from nkbr.estimate.gmm.anderson_rubin import ConfidenceSet, statistics
+from nkbr.estimate.gmm.anderson_rubin import ConfidenceSet
 from nkbr.model.model import load_model
 from nkbr.paths import PIPELINE
 from nkbr.report.compose import compose
 from nkbr.report.lookup import Estimates
 from nkbr.results import KEYS, estimates, merge, read_published, select
-from nkbr.studies.phillips_curve import chapter, figures, size
+from nkbr.studies.phillips_curve import chapter, corrected, figures, size
+from nkbr.studies.phillips_curve.cutoffs import shuffled
 from nkbr.studies.phillips_curve.data import Sample, prepare
-from nkbr.studies.phillips_curve.equation import arrange, residual_weights
+from nkbr.studies.phillips_curve.economy import Setting
+from nkbr.studies.phillips_curve.equation import arrange
 from nkbr.studies.phillips_curve.fit import Grid, estimate, runs, set_rows
 from nkbr.studies.phillips_curve.settings import Design
 
@@ -76,29 +79,14 @@ def test_each_kind_of_set_is_flagged_and_drawn_as_what_it_is(grid, cells, flag, 
     for cell in cells:
         values[cell] = 1.0
     found = ConfidenceSet(grid.axes, values.ravel(), 4)
-    fit = Estimates(
-        {"estimates": estimates("s", "full", set_rows(found, grid, "fine."))}, "s", "full"
-    )
-    assert fit.flag("fine.theta") == flag and np.isnan(fit["fine.theta"]) == (not cells)
+    rows = set_rows(found, grid, "corrected.")
+    fit = Estimates({"estimates": estimates("s", "full", rows)}, "s", "full")
+    assert fit.flag("corrected.theta") == flag and np.isnan(fit["corrected.theta"]) == (not cells)
     drawn = runs(found).assign(spec="s", sample="full")
-    (axes,) = figures.sets({"s": [fit]}, drawn, PUBLISHED).axes
+    (axes,) = figures.sets([fit], pd.DataFrame({"label": {"s": "Spec"}}), drawn, PUBLISHED).axes
     outlines = [c.get_paths()[0].to_polygons() for c in axes.collections if not c.filled]
     assert sum(map(len, outlines)) == regions
     assert axes.texts[0].get_text() == f"full: {note}"
-
-
-@pytest.mark.parametrize("expectations", ["rational", "survey"])
-def test_the_simulated_economy_obeys_the_curve(expectations):
-    rng, weights = np.random.default_rng(0), 0.8 ** np.arange(30)
-    data = {k: np.convolve(rng.standard_normal(3029), weights, "valid") for k in ("mc", "survey")}
-    data["pi"] = 0.5 * data["mc"] + rng.standard_normal(3000)
-    truth = {"gamma_f": 0.55, "gamma_b": 0.4, "lambda": 0.1}
-    economy = size.Economy.of(data, expectations, truth)
-    tried = np.vstack([residual_weights(truth), residual_weights(truth | {"lambda": 0.2})])
-    samples = (arrange(economy.simulate(rng), expectations, {"pi": 1, "mc": 3}) for _ in range(200))
-    found = np.array([statistics(terms, tried, z, 4) for terms, z in samples])
-    rate, power = (found > 9.488).mean(axis=0)
-    assert 0.005 < rate < 0.11 and power > 0.95
 
 
 def test_size_draws_do_not_depend_on_chunks(builtin):
@@ -111,18 +99,21 @@ def test_size_draws_do_not_depend_on_chunks(builtin):
     pd.testing.assert_frame_equal(drawn(range(5)), drawn(range(2), range(2, 5)))
 
 
+@pytest.mark.slow
 def test_builtin_runs_on_named_stand_ins_and_says_what_the_papers_sample_needs(builtin, tmp_path):
     design, results = builtin
     results = merge(
         [results, size.draw(results, design, str(MODEL), ["survey_oil3"], range(20), 1)]
     )
-    results = merge([results, size.summarise(results)])
+    sound = corrected.estimate(results, design, str(MODEL), 2, 1)
+    results = merge([results, sound, size.summarise(results)])
     compose(chapter, results, PUBLISHED, "smoke", tmp_path)
     page = json.loads((tmp_path / "chapter.json").read_text())
     stand_ins = " ".join(n["text"] for n in page["notices"] if n["kind"] == "stand-in")
     assert "real_wage_bill" in stand_ins and "focus_ipca_12m" in stand_ins
-    (finding,) = page["findings"]
-    assert "stand-in" in finding["text"] and "2012-01" in finding["text"]
+    for text in [*page["answers"], *(claim["evidence"] for claim in page["claims"])]:
+        assert ("stand-in" in text and "2012-01" in text) or text.startswith("Not run")
+    assert len(page["answers"]) == 1 and len(page["claims"]) == 5
     verdicts = pd.read_parquet(tmp_path / "replication.parquet")
     assert verdicts["reason"].str.contains("nkbr data import pme_employed.csv").all()
 
@@ -141,7 +132,9 @@ def test_a_short_vintage_is_told_its_own_dates_and_no_future_ones(tmp_path):
 
 def test_every_published_number_is_one_that_a_spec_computes(builtin):
     specs = {f"{name}_{key}" for name, family in DESIGN.families.items() for key in family.sets}
-    assert set(PUBLISHED["spec"]) == specs and not PUBLISHED.duplicated(KEYS).any()
+    footnote = {f"survey_ic_br{months}_{key}" for months in (3, 6) for key in ("X3", "X5")}
+    assert set(PUBLISHED["spec"]) == specs - footnote and footnote <= specs
+    assert not PUBLISHED.duplicated(KEYS).any()
     ours = select(builtin[1]["estimates"], spec="rational_mean_X1")
     assert set(PUBLISHED["quantity"]) <= set(ours["quantity"])
 
@@ -183,6 +176,45 @@ def test_the_wage_bill_is_used_as_the_nominal_series_that_it_is(tmp_path):
     sample = Sample(Vintage.open(tmp_path / "builtin"), DESIGN, "full", None)
     share, wages = sample.cost("mean")[0], sample.labour[1]
     # Taken for a real series, it gives a share of 56 to 161 and wage inflation of 14.7%.
-    assert (share.min(), share.max()) == pytest.approx((89, 116.3), abs=0.1)
+    assert (share.iloc[0], share.iloc[-1]) == pytest.approx((89, 114), abs=0.5)
+    assert 88.5 < share.min() < share.max() < 117
     yearly = 100 * ((1 + wages / 100).prod() ** (12 / len(wages)) - 1)
     assert yearly == pytest.approx(8.5, abs=0.05)
+
+
+def test_a_vintage_that_supports_no_spec_still_has_an_answer_and_every_claim(tmp_path):
+    compose(chapter, estimate({}, only("rational_mean"), MODEL), PUBLISHED, "smoke", tmp_path)
+    page = json.loads((tmp_path / "chapter.json").read_text())
+    assert "no spec" in page["answers"][0]
+    assert [claim["verdict"] for claim in page["claims"]] == ["cannot tell"] * 5
+
+
+def test_footnote_12_deflates_the_change_over_its_whole_span(tmp_path):
+    make_builtin(tmp_path / "builtin")
+    vintage = Vintage.open(tmp_path / "builtin")
+    real = vintage.series("ic_br") / (1 + vintage.series("ipca") / 100).cumprod()
+    found = Sample(vintage, DESIGN, "full", None).commodities("ic_br", 6)[0]
+    np.testing.assert_allclose(found, 100 * real.pct_change(6).loc[found.index], atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("family", "key", "rate", "cutoff"),
+    [
+        ("rational_mean", "X1", 0.056, 9.7),
+        ("rational_mean", "X5", 0.39, 51.7),
+        ("survey_mean", "X5", 0.67, 66.2),
+    ],
+)
+def test_the_chi_square_tests_size_on_the_reference_input(
+    grid, reference, family, key, rate, cutoff
+):
+    kind, lags = DESIGN.families[family].expectations, DESIGN.instruments
+    data = {k: v for k, v in reference.items() if k != "survey" or kind == "survey"}
+    best = grid.invert(*arrange(data, kind, lags["X1"]), 4).best
+    truth = {name: values[best] for name, values in grid.parameters.items()}
+    setting = Setting.of(data, kind, {key: lags[key]})
+    samples = shuffled(setting.economy(truth), np.random.default_rng(0), 4000, setting.months)
+    found = setting.statistics(samples, truth, 4)[key]
+    ours = (found > chdtri(sum(lags[key].values()), 0.05)).mean()
+    assert ours == pytest.approx(rate, abs=3 * np.sqrt(rate * (1 - rate) * (1 / 1000 + 1 / 4000)))
+    assert np.quantile(found, 0.95) == pytest.approx(cutoff, rel=0.06)

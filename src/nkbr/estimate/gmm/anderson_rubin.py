@@ -1,7 +1,9 @@
 """Confidence sets that stay valid under weak instruments, by inverting an Anderson-Rubin test.
 
 At each point of a grid, the residual that the point implies is regressed on the instruments by
-OLS. The statistic is the Wald test that every coefficient is zero, with Newey-West covariance.
+OLS. The statistic is the Wald test that every coefficient is zero (Anderson and Rubin 1949), with
+the covariance of Newey and West (1987), as in Dufour, Khalaf and Kichian (2010). It is chi-square
+only in long samples: with many instruments, give `ConfidenceSet` simulated cutoffs.
 """
 
 from collections.abc import Callable, Mapping
@@ -21,9 +23,11 @@ BLOCK = 128  # points factored side by side, so that the innermost loops use vec
 
 @vector_kernel
 def _inverse_forms(lower: Floats, size: int, out: Floats) -> None:
-    """``g' inv(S) g`` for each column, which holds S's lower triangle by rows and then g.
+    """Add ``g' inv(S) g`` to ``out`` (points,), for each point's k = ``size`` moments g.
 
-    It is the squared last row of the Cholesky factor of S bordered by g.
+    ``lower`` is (k (k + 1) / 2 + k, points), and is overwritten. A column holds S's lower triangle
+    by rows, and then g. With ``S = L L'``, the form is the squared length of ``inv(L) g``, which is
+    the last row of the Cholesky factor of S bordered by g. The diagonal is stored as ``1 / L_ii``.
     """
     count = lower.shape[1]
     for i in range(size + 1):
@@ -49,7 +53,11 @@ def _inverse_forms(lower: Floats, size: int, out: Floats) -> None:
 def statistics(terms: Floats, weights: Floats, instruments: Floats, lags: int) -> Floats:
     """The statistic of the residual ``terms @ w``, for each row ``w`` of ``weights``.
 
-    The moments are linear in ``w`` and their covariance quadratic, so the sample is read once.
+    ``terms`` is (T, m), ``weights`` (points, m) and the instruments Z are (T, k). With ``e`` the
+    residual and ``u`` what OLS on Z leaves of it, the statistic is ``g' inv(S) g``, where
+    ``g = Z'e`` and ``S = T newey_west(z_t u_t)``. As g is linear in ``w`` and S quadratic, the
+    sample is read once.
+
     A point whose residual the instruments fit exactly has no statistic, and gets NaN.
     """
     (rows, size), width = instruments.shape, terms.shape[1]
@@ -98,10 +106,13 @@ class ConfidenceSet:
     statistics: Floats  # one for each of the grid's `points`
     degrees: int
     level: float = 0.95
+    cutoffs: Floats | None = None  # one for each point, in place of the chi-square's
 
     @property
-    def critical(self) -> float:
-        """The chi-square critical value."""
+    def critical(self) -> float | Floats:
+        """The value of the statistic from which a point is rejected."""
+        if self.cutoffs is not None:
+            return self.cutoffs
         return float(chdtri(self.degrees, 1 - self.level))
 
     @property
@@ -111,13 +122,13 @@ class ConfidenceSet:
 
     @property
     def best(self) -> int:
-        """The point with the largest p-value: the Hodges-Lehmann estimate, if it is accepted."""
-        return int(np.nanargmin(self.statistics))
+        """The least rejected point: the Hodges-Lehmann estimate, if it is accepted."""
+        return int(np.nanargmin(self.statistics / self.critical))
 
     @property
     def max_p(self) -> float:
-        """The largest p-value, which tests the model as a whole."""
-        return float(chdtrc(self.degrees, self.statistics[self.best]))
+        """The largest chi-square p-value, which tests the model as a whole."""
+        return float(chdtrc(self.degrees, np.nanmin(self.statistics)))
 
     @property
     def pieces(self) -> int:
@@ -171,7 +182,11 @@ def invert(
 
 
 def first_stage(regressor: Floats, included: Floats, excluded: Floats, lags: int) -> float:
-    """The Newey-West F statistic of the ``excluded`` instruments in one regressor's first stage."""
+    """The Newey-West F statistic of the ``excluded`` instruments in one regressor's first stage.
+
+    The shapes are (T,), (T, j) and (T, k). It is `statistics` over k, after the ``included``
+    instruments are regressed out of both.
+    """
     both = np.column_stack([regressor, excluded])
     rest = both - included @ np.linalg.lstsq(included, both, rcond=None)[0]
     return float(statistics(rest[:, :1], np.ones((1, 1)), rest[:, 1:], lags)[0]) / excluded.shape[1]

@@ -30,7 +30,11 @@ class LinearFit:
 
 
 def newey_west(moments: Floats, lags: int) -> Floats:
-    """The long-run second moment of the rows: Bartlett weights, no centring, divided by T."""
+    """The long-run second moment (k, k) of ``moments`` (T, k), after Newey and West (1987).
+
+    It is ``G_0 + sum((1 - j / (lags + 1)) (G_j + G_j'))`` over j = 1 to ``lags``, where
+    ``G_j = sum(m_t m_(t-j)') / T``. The moments are not centred.
+    """
     total = moments.T @ moments
     for lag in range(1, lags + 1):
         cross = moments[lag:].T @ moments[:-lag]
@@ -39,6 +43,13 @@ def newey_west(moments: Floats, lags: int) -> Floats:
 
 
 def _fit(y: Floats, regressors: Floats, instruments: Floats, lags: int, step: int) -> LinearFit:
+    """Linear GMM (Hansen 1982) of y (T,) on X (T, p), with instruments Z (T, k).
+
+    With ``D = Z'X / T`` and a weight W, the estimate is ``A Z'y / T``, where
+    ``A = inv(D'W D) D'W``. Its covariance is ``A S A' / T``, with S the `newey_west` of
+    ``z_t e_t`` at the estimate. Step 1 has ``W = inv(Z'Z / T)``, and step 2 the inverse of step
+    1's S. ``J = T g'W g``, for the mean moments g at step 2.
+    """
     (rows, count), unknowns = instruments.shape, regressors.shape[1]
     if not unknowns <= count < rows:
         raise EstimationError(

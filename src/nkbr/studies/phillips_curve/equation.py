@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from nkbr.arrays import Floats
 from nkbr.results import Bundle, select
@@ -21,6 +22,22 @@ def residual_weights(coefficients: Mapping[str, Floats]) -> Floats:
     return np.column_stack([np.ones(len(slopes)), -slopes])
 
 
+def _table(data: Mapping[str, Floats], expectations: str, lags: Mapping[str, int]) -> Floats:
+    def past(name: str, lag: int) -> Floats:
+        return np.concatenate([np.full(lag, np.nan), data[name][:-lag]])
+
+    expected = np.append(data["pi"][1:], np.nan) if expectations == "rational" else data["survey"]
+    instruments = [past(name, k) for name, count in lags.items() for k in range(1, count + 1)]
+    return np.column_stack([data["pi"], expected, past("pi", 1), data["mc"], *instruments])
+
+
+def usable(
+    data: Mapping[str, Floats], expectations: str, lags: Mapping[str, int]
+) -> NDArray[np.bool_]:
+    """Which months have every term and instrument."""
+    return np.asarray(np.isfinite(_table(data, expectations, lags)).all(axis=1))
+
+
 def arrange(
     data: Mapping[str, Floats], expectations: str, lags: Mapping[str, int]
 ) -> tuple[Floats, Floats]:
@@ -28,14 +45,7 @@ def arrange(
 
     The terms are inflation, expected inflation, past inflation and marginal cost.
     """
-
-    def past(name: str, lag: int) -> Floats:
-        return np.concatenate([np.full(lag, np.nan), data[name][:-lag]])
-
-    expected = np.append(data["pi"][1:], np.nan) if expectations == "rational" else data["survey"]
-    instruments = [past(name, k) for name, count in lags.items() for k in range(1, count + 1)]
-    table = np.column_stack([data["pi"], expected, past("pi", 1), data["mc"], *instruments])
-    table = table[np.isfinite(table).all(axis=1)]
+    table = _table(data, expectations, lags)[usable(data, expectations, lags)]
     return table[:, :4], table[:, 4:]
 
 
@@ -67,3 +77,8 @@ class FamilyCase(Case[Family]):
             for key in self.spec.sets
             if f"{self.name}_{key}" in runnable
         }
+
+    def fitted(self, results: Bundle) -> dict[str, dict[str, int]]:
+        """Those of the `specs` that have estimates. Collinear instruments give none."""
+        done = set(select(results["estimates"], sample=self.sample)["spec"])
+        return {spec: lags for spec, lags in self.specs.items() if spec in done}

@@ -62,18 +62,30 @@ def shape(found: ConfidenceSet) -> str:
     return "; ".join(words)
 
 
-def set_rows(found: ConfidenceSet, grid: Grid, prefix: str = "") -> list[dict[str, Any]]:
-    """Estimates and projections, which an empty set lacks, and the set's shape."""
-    flag, rows = shape(found), []
-    for name, values in grid.parameters.items():
-        row = dict(zip(["value", "lower", "upper"], found.project(values), strict=True))
-        rows.append({"quantity": name, **row, "interval": "95% Anderson-Rubin", "flag": flag})
-    about = {"max_p": found.max_p, "set.smallest_statistic": found.statistics[found.best]}
+def projections(
+    found: ConfidenceSet, parameters: Mapping[str, Floats], prefix: str = ""
+) -> list[dict[str, Any]]:
+    """Each parameter's estimate and range over the set. An empty set has neither."""
+    method = "95% Anderson-Rubin" if found.cutoffs is None else "95% size-correct Anderson-Rubin"
+    about = {"interval": method, "flag": shape(found)}
+    return [
+        {"quantity": prefix + name, **about}
+        | dict(zip(["value", "lower", "upper"], found.project(values), strict=True))
+        for name, values in parameters.items()
+    ]
+
+
+def set_rows(
+    found: ConfidenceSet, grid: Grid, prefix: str = "", max_p: float | None = None
+) -> list[dict[str, Any]]:
+    """The `projections` and the set's shape. Without ``max_p``, it is the chi-square one."""
+    about = {"max_p": found.max_p if max_p is None else max_p}
+    about |= {"set.smallest_statistic": np.nanmin(found.statistics)}
     about |= {"set.pieces": found.pieces, "set.edges": len(found.edges)}
     about |= {"set.share_of_grid": found.accepted.mean()}
     about |= {f"least_rejected.{k}": values[found.best] for k, values in grid.parameters.items()}
-    rows += [{"quantity": name, "value": value} for name, value in about.items()]
-    return [row | {"quantity": f"{prefix}{row['quantity']}"} for row in rows]
+    rows = [{"quantity": prefix + name, "value": value} for name, value in about.items()]
+    return projections(found, grid.parameters, prefix) + rows
 
 
 def gmm_rows(terms: Floats, instruments: Floats, lags: int) -> list[dict[str, Any]]:

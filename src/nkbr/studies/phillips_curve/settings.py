@@ -42,10 +42,16 @@ class Design(Section):
 
 
 class Size(Section):
-    """The simulation of the test's size, for every set of these families."""
+    """The simulation of the chi-square test's size, for every set of these families."""
 
     families: list[str]
     replications: Annotated[int, Field(ge=20)]
+
+
+class Corrected(Section):
+    """The simulation of the cutoffs and of their size, with ``replications`` at each point."""
+
+    replications: Annotated[int, Field(ge=2, le=1000)] = 50
 
 
 class Study(Section):
@@ -53,6 +59,7 @@ class Study(Section):
 
     design: Design
     size: Size
+    corrected: Corrected = Corrected()
 
     @model_validator(mode="after")
     def _known_families(self) -> Self:
