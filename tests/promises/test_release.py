@@ -41,7 +41,9 @@ def test_settings_keep_their_keys():
 
 @pytest.mark.slow
 def test_rules_keep_their_names(tmp_path):
-    listed = build(tmp_path, options=("--list-rules",))
+    shutil.copytree(HERE / "stored", tmp_path / "data/vintages/stored")
+    vintages = ("vintage=builtin", "vintage=stored", "vintage=today")
+    listed = " ".join(build(tmp_path, one, options=("--list-rules",)) for one in vintages)
     assert set(SURFACE["rules"]) <= set(listed.split())
 
 
