@@ -1,6 +1,8 @@
 """What an estimated model says about its own sample, and about the periods after it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,24 +10,23 @@ import pandas as pd
 from nkbr.arrays import Floats
 from nkbr.estimate.inference.bootstrap import Simulator
 from nkbr.estimate.inference.intervals import Z95
-from nkbr.estimate.likelihood import smoother
+from nkbr.estimate.inference.smoothing import Smoother
+from nkbr.estimate.likelihood import kalman, smoother
 from nkbr.estimate.likelihood.kalman_likelihood import Kalman
-from nkbr.kernels import dense
-from nkbr.model.solve.solution import propagate
 
 
 def _moments_ahead(likelihood: Kalman, theta: Floats, periods: int) -> tuple[Floats, Floats]:
     """Each observed variable's forecast and its standard deviation, by period ahead."""
-    space, _, means = likelihood.state_space(theta)
-    data, m = likelihood.data - means, len(means)
+    linear = likelihood.solved(theta)
+    space, data, m = linear.space, likelihood.data - linear.means, len(linear.means)
     steps = smoother.gains(space, data, keep=True)
-    state, variance = smoother.smoothed(space, data, steps)[0][-1], steps.filtered[steps.at[-1]]
-    centres, spreads = [], []
-    for _ in range(periods):
+    state = kalman.forecast_errors(space, steps, data)[1][-1, : len(space.initial)]
+    variance, centres, spreads = steps.filtered[steps.at[-1]], [], []
+    for regime in linear.regimes(len(data) + np.arange(periods)):
         state = space.transition @ state
-        variance = space.transition @ variance @ space.transition.T + space.innovation[0]
-        centres.append(state[:m] + means)
-        spreads.append(np.sqrt(np.diag(variance)[:m] + space.noise[0]))
+        variance = space.transition @ variance @ space.transition.T + space.innovation[regime]
+        centres.append(state[:m] + linear.means)
+        spreads.append(np.sqrt(np.diag(variance)[:m].clip(0) + space.noise[regime]))
     return np.array(centres), np.array(spreads)
 
 
@@ -53,33 +54,35 @@ def decomposition(likelihood: Kalman, theta: Floats) -> pd.DataFrame:
     The sources are each shock, the state before the sample, and any measurement error.
     Correlated shocks are orthogonalised in the order of their declaration.
     """
-    space, loadings, means = likelihood.state_space(theta)
-    data, m = likelihood.data - means, len(means)
-    states, weights = smoother.smoothed(space, data)
-    start = np.zeros(len(loadings))
-    parts = {
-        name: propagate(space.transition, start, np.outer(weights @ column, column))[:, :m]
-        for name, column in zip(likelihood.model.shocks, loadings.T, strict=True)
-    }
-    parts["initial state"] = states[:, :m] - sum(parts.values())
-    if space.noise.any():
-        parts["measurement error"] = np.nan_to_num(data - states[:, :m])
-    index = pd.MultiIndex.from_product(
-        [parts, range(len(data)), likelihood.observed], names=["source", "period", "variable"]
+    fitted = Smoother(likelihood, theta)
+    parts = fitted.decomposition(likelihood.observed, orthogonal=True)
+    if not fitted.linear.covariance[:, len(likelihood.model.shocks) :].any():
+        return parts
+    noise = parts[parts["source"] == "initial state"].assign(
+        source="measurement error", contribution=fitted.smoothed().errors.ravel()
     )
-    return pd.DataFrame({"contribution": np.ravel(list(parts.values()))}, index).reset_index()
+    return pd.concat([parts, noise], ignore_index=True)
 
 
 def simulator(likelihood: Kalman, theta: Floats) -> Simulator:
-    """Normal samples from the stationary model, missing where the data is."""
-    space, loadings, means = likelihood.state_space(theta)
-    spreads, axes = np.linalg.eigh(dense.lyapunov(space.transition, space.innovation[0]))
-    root, (periods, m) = axes * np.sqrt(spreads.clip(0)), likelihood.data.shape
+    """Normal samples from the model, missing where the data is.
+
+    A wide start says nothing of the model, so its samples start from the stationary distribution,
+    with any trends at their steady state.
+    """
+    model, data, means = likelihood.model, likelihood.data, likelihood.solved(theta).means
+    if likelihood.wide:
+        box, fixed = replace(likelihood.box, start=theta), likelihood.fixed
+        options: dict[str, Any] = {
+            "box": box,
+            "fixed": fixed,
+            "unique": likelihood.problem.program.unique,
+        }
+        likelihood = Kalman(model, data, diffuse=True, scaled=likelihood.scaled, **options)
+    fitted = Smoother(likelihood, theta)
 
     def simulate(rng: np.random.Generator) -> Floats:
-        impulses = rng.standard_normal((periods, loadings.shape[1])) @ loadings.T
-        path = propagate(space.transition, root @ rng.standard_normal(len(root)), impulses)
-        sample = means + path[:, :m] + np.sqrt(space.noise[0]) * rng.standard_normal((periods, m))
-        return np.where(np.isnan(likelihood.data), np.nan, sample)
+        sample = fitted.simulate(rng).observations[0] - fitted.linear.means + means
+        return np.where(np.isnan(data), np.nan, sample)
 
     return simulate

@@ -4,6 +4,7 @@ docs/state-space.md explains each argument.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,13 +138,32 @@ class Kalman(Likelihood):
         if not self.diffuse:
             names = [model.system.variables[i] for i in tracked]
             return unit_roots.walk_trends(model, self.walks, names)
-        transition = model.solve(self.calibrated, self._solver()).transition
-        moves = transition[np.ix_(tracked, tracked)] * (np.arange(len(tracked)) >= idle)
-        return unit_roots.diffuse_trends(moves)
+        block = np.ix_(tracked, tracked)
+        return unit_roots.diffuse_trends(
+            self._first_transition[block] * (np.arange(len(tracked)) >= idle)
+        )
 
-    def _solver(self) -> str:
-        """QZ where it gives an answer, which the forward solution then equals."""
-        return "forward" if self.model.roots(self.calibrated).transition is None else "qz"
+    @cached_property
+    def _first_transition(self) -> Floats:
+        """At the first guesses, which must have the same unit roots as parameters near them."""
+        model, box = self.model, self.box
+        # Where QZ gives an answer, the forward solution equals it.
+        transition = model.roots(self.calibrated).transition
+        if transition is None:
+            transition = model.solve(self.calibrated, "forward").transition
+        inwards = np.where(box.upper - box.start > box.start - box.lower, 1.0, -1.0)
+        steps = 1e-4 * np.linspace(1, 2, len(inwards)) * np.maximum(np.abs(box.start), 1e-3)
+        near = box.start + inwards * steps * (box.lower < box.upper)
+        point = model.steady_point(self.calibrated)
+        point[[model.values.index(name) for name in box.names]] = near
+        solved, _, moved, _ = solve_at(model.program._replace(guess=transition), point)
+        if solved and not unit_roots.same_roots(transition, moved):
+            raise EstimationError(
+                f"{model.file}: at the first guesses a unit root depends on an estimated parameter,"
+                " so diffuse likelihoods near them cannot be compared. Give a first guess below 1"
+                " for a persistence, or calibrate the parameter."
+            )
+        return transition
 
     def _check_sources(self) -> None:
         """Refuse more observations in a period than sources, unless earlier gaps make up for it."""

@@ -62,3 +62,9 @@ def diffuse_trends(transition: Floats) -> Trends:
     left, _, right = np.linalg.svd(value)
     selection = left[:, n - d :].copy()
     return Trends(True, polynomial, selection, selection @ right[n - d :], np.zeros((d, d)))
+
+
+def same_roots(first: Floats, second: Floats) -> bool:
+    """Whether two transitions have the same unit roots."""
+    one, other = (np.atleast_1d(np.poly(np.linalg.eigvals(unit_block(x)))) for x in (first, second))
+    return len(one) == len(other) and np.allclose(one, other, rtol=0, atol=1e-7)
