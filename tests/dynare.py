@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import resource
 import shutil
 import subprocess
 from pathlib import Path
@@ -11,6 +13,8 @@ import pytest
 FOLDER = Path(os.environ.get("DYNARE_FOLDER", "/usr/lib/dynare/matlab"))
 AVAILABLE = bool(shutil.which("octave")) and FOLDER.is_dir()
 needs_dynare = pytest.mark.skipif(not AVAILABLE, reason="needs Dynare and Octave")
+OCTAVE = ["octave", "--no-gui", "--no-init-file", "--no-history", "--quiet"]
+ONE_THREAD = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def run_dynare(text, folder, collect, timeout=600):
@@ -26,12 +30,12 @@ def run_dynare(text, folder, collect, timeout=600):
         "file = fopen('out.json', 'w'); fputs(file, jsonencode(out)); fclose(file);\n"
     )
     done = subprocess.run(
-        ["octave", "--no-gui", "--no-init-file", "--no-history", "--quiet", "job.m"],
+        [*OCTAVE, "job.m"],
         cwd=folder,
         capture_output=True,
         text=True,
         timeout=timeout,
-        env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        env=ONE_THREAD,
     )
     if not (folder / "out.json").exists():
         raise RuntimeError(f"Dynare failed:\n{done.stdout[-2000:]}\n{done.stderr[-2000:]}")
@@ -44,3 +48,95 @@ def write_data(folder, names, data):
     columns = zip(names, data.T.tolist(), strict=True)
     lines = [f"{name} = [{'; '.join(map(repr, values))}];\n" for name, values in columns]
     (Path(folder) / "observations.m").write_text("".join(lines))
+
+
+# Takes the place of each stoch_simul: Dynare's own, at first order and for every variable.
+_RECORD = """
+options_.order = 1; options_.k_order_solver = false; options_.irf = {periods};
+options_.periods = 0; options_.nomoments = true; options_.nograph = true; options_.noprint = true;
+options_.TeX = false; options_.irf_shocks = [];
+[info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, {{}});
+if info(1), error('no solution, code %d', info(1)); end
+record_ = struct('irfs', struct(), 'variables', M_.endo_nbr);
+if isfield(oo_, 'irfs'), record_.irfs = oo_.irfs; end
+if ~exist('{answer}', 'file')
+  file_ = fopen('{answer}', 'w'); fputs(file_, jsonencode(record_)); fclose(file_);
+end
+error('recorded');
+"""
+_SEARCHES = """
+samples_ = options_.mh_replic > 0 && isstruct(estim_params_) && any(estim_params_.param_vals(:, 5));
+if samples_ || ~isequal(options_.mode_compute, 0), error('estimates first'); end
+"""
+_JOB = """
+try
+  clear -global; clear -variables; cd('{folder}'); dyn_first_order_solver(); {name}.driver;
+  error('no stoch_simul is reached');
+catch failure_
+  if ~exist('{answer}', 'file')
+    file_ = fopen('{answer}', 'w');
+    fputs(file_, jsonencode(struct('error', failure_.message))); fclose(file_);
+  end
+end
+"""
+
+
+def _limited(command, folder, seconds):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+
+    options = {"capture_output": True, "text": True, "errors": "replace", "env": ONE_THREAD}
+    return subprocess.run(
+        command, cwd=folder, stdin=subprocess.DEVNULL, preexec_fn=limit, check=False, **options
+    )
+
+
+def _prepare(file, periods, seconds):
+    """Preprocess a file, and return the Octave code that writes its answer beside it."""
+    answer, driver = file.with_suffix(".answer"), file.parent / f"+{file.stem}/driver.m"
+    command = [FOLDER.parent / "preprocessor/dynare-preprocessor", file.name, "noclearall"]
+    done = _limited([*command, "mexext=mex", "matlabroot=/usr"], file.parent, seconds)
+    if done.returncode or not driver.exists():
+        message = re.search(r"ERROR.*", done.stdout + done.stderr)
+        answer.write_text(json.dumps({"error": message[0] if message else "preprocessor"}))
+        return ""
+    code = driver.read_text("latin-1").replace(
+        "[info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, var_list_);",
+        _RECORD.format(periods=periods, answer=answer),
+    )
+    driver.write_text(code.replace("oo_recursive_=dyn", _SEARCHES + "oo_recursive_=dyn"), "latin-1")
+    return _JOB.format(folder=file.parent, name=file.stem, answer=answer)
+
+
+def first_responses(files, periods, seconds=600):
+    """Dynare's answer at each file's first stoch_simul, at first order, from one Octave process.
+
+    An answer has ``irfs``, by VARIABLE_SHOCK, or an ``error``. Dynare writes beside the files.
+    An estimation that searches or samples is not run,
+    and ``seconds`` limits the processor time of each process.
+    """
+    files = [Path(file).resolve() for file in files]
+    if jobs := "".join(_prepare(file, periods, seconds) for file in files):
+        script = files[0].with_name("all_jobs_.m")
+        start = f"addpath('{FOLDER}'); warning('off', 'all'); dynare_config();\n"
+        script.write_text(start + jobs)
+        _limited([*OCTAVE, script.name], script.parent, seconds)
+    answers = [file.with_suffix(".answer") for file in files]
+    return [
+        json.loads(answer.read_text("latin-1")) if answer.exists() else {"error": "out of time"}
+        for answer in answers
+    ]
+
+
+def largest_gap(responses, irfs):
+    """How far nkbr's table of responses is from Dynare's, relative to each shock's largest."""
+    ours = {key: rows.to_numpy() for key, rows in responses.groupby(["shock", "variable"]).response}
+    if {*irfs} - {f"{variable}_{shock}" for shock, variable in ours}:
+        return float("inf")
+    scale = responses["response"].abs().groupby(responses["shock"]).max()
+    # Dynare leaves out shocks below 3e-7, and adds 1e-14 to each variance.
+    gaps = [
+        (abs(path - irfs.get(f"{variable}_{shock}", 0)).max() - 1e-9) / max(scale[shock], 1e-6)
+        for (shock, variable), path in ours.items()
+    ]
+    return max([0.0, *gaps])

@@ -44,18 +44,30 @@ def _solve(options: argparse.Namespace) -> None:
     from nkbr.errors import ModelError
     from nkbr.model.model import load_model
 
-    model = load_model(options.model)
-    for note in model.notes:
-        print(f"{model.file}: {note}", file=sys.stderr)
-    solution = model.solve(dict(options.set), options.solver)
-    idle = [name for name, q in zip(model.shocks, solution.impact.T, strict=True) if not q.any()]
+    model, changes = load_model(options.model), dict(options.set)
+    for line in model.description.steady_state:
+        if line.target in changes and line.target in model.values:
+            raise line.place.error(
+                f"steady_state_model sets '{line.target}', so --set cannot. Set its inputs."
+            )
+    try:
+        rule = model.rule(changes, options.solver)
+    finally:
+        for note in model.notes:
+            print(f"{model.file}: {note}", file=sys.stderr)
+    idle = [name for name, q in zip(model.shocks, rule.impact.T, strict=True) if not q.any()]
     if len(idle) == len(model.shocks):
         raise ModelError(
             f"{model.file}: no shock moves the model. Give one a size in a shocks block."
         )
     if idle:
         print(f"{model.file}: No size or no effect: {', '.join(idle)}.", file=sys.stderr)
-    if solution.roots.verdict != "determinate":
-        print(f"{model.file}: The model is {solution.roots.verdict}.", file=sys.stderr)
-    responses = solution.responses(options.horizon)
-    responses[~responses["shock"].isin(idle)].to_csv(sys.stdout, index=False)
+    if rule.roots.verdict != "determinate":
+        print(f"{model.file}: The model is {rule.roots.verdict}.", file=sys.stderr)
+    responses = rule.response_array(options.horizon) * rule.units + 0.0
+    periods = [f",{period}," for period in range(options.horizon)]
+    print("shock,variable,period,response")
+    for shock, paths in zip(model.shocks, responses.T, strict=True):
+        for variable, path in zip(model.variables, paths, strict=True) if shock not in idle else ():
+            rows = map(str.__add__, periods, map(repr, path.tolist()))
+            print(f"{shock},{variable}", f"\n{shock},{variable}".join(rows), sep="")

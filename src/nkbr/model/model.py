@@ -2,24 +2,31 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nkbr.arrays import Floats
+from nkbr.arrays import Floats, Ints
 from nkbr.errors import ModelError
-from nkbr.model.derive import cache, tape
-from nkbr.model.derive.auxiliary import first_order_form
-from nkbr.model.language import calibration
+from nkbr.model.derive.formulas import Formulas
 from nkbr.model.language.blocks import unknown
 from nkbr.model.language.description import Description, pair_name, stderr_name
-from nkbr.model.language.reader import read_model
-from nkbr.model.solve import solvers
-from nkbr.model.solve.compiled import Program, first_order, jacobian, shock_factor, steady_state
-from nkbr.model.solve.solution import Solution
+from nkbr.model.run.script import Outcome, follow, read_model
+from nkbr.model.solve import solvers, steady
+from nkbr.model.solve.rule import Rule
+
+if TYPE_CHECKING:  # these bring numba and pandas, so they are imported on first use
+    from nkbr.model.solve.compiled import Program
+    from nkbr.model.solve.solution import Solution
 
 Values = Mapping[str, float]
 
+_SINGULAR = (
+    "the equations do not determine every variable."
+    " Look for an equation that repeats or follows from others."
+)
 _CURES = {
     "indeterminate": "Check the timing of the variables and the policy rule (the Taylor"
     " principle), or ask for the bubble-free solution with the forward solver.",
@@ -30,114 +37,123 @@ _CURES = {
 class Model:
     """The equations of a ``.mod`` file, with their derivatives.
 
-    ``values`` names the parameters, then each ``SHOCK.stderr``, any ``A.corr.B``, and any
-    measurement error ``VARIABLE.stderr``. A *point* is an array of them, followed by the steady
-    state of ``system.variables``: the declared ``variables`` and then the auxiliary ones.
+    ``values`` names the parameters, then each ``SHOCK.stderr``, and then the other dotted values
+    that `Description` lists. A *point* is an array of them, followed by the steady state of
+    ``system.variables``: the declared ``variables`` and then the auxiliary ones.
     """
 
     def __init__(self, description: Description) -> None:
         self.description, self.file, self.notes = description, description.file, description.notes
         self.variables, self.shocks = description.names("variable"), description.names("shock")
-        self.system = first_order_form(description)
-        self.values = calibration.value_names(description)
-        self._program: Program | None = None
+        dotted = [k for k in [*follow(description, {}).values, *description.estimated] if "." in k]
+        sizes = [stderr_name(shock) for shock in self.shocks]
+        self.values = list(dict.fromkeys(description.names("parameter") + sizes + dotted))
+        self._levels = self.formulas = Formulas(description, self.values)
+        if description.option("loglinear"):
+            self.formulas = Formulas(description, self.values, logs=True)
+        self.system = self.formulas.system
+        self._states = np.array(self.system.with_shift(-1), dtype=np.int64)
 
-    def point(self, changes: Values | None = None) -> Floats:
-        """The file's values with some changed, and its first guess of the steady state."""
+    def _follow(self, changes: Values | None) -> Outcome:
+        known, description = set(self.values), self.description
         for name, value in (changes or {}).items():
-            if name not in self.values:
+            if name not in known:
                 raise ModelError(f"{self.file}: " + unknown(name, self.values, "a parameter"))
             if not math.isfinite(value):
                 raise ModelError(f"{self.file}: give '{name}' a finite value, not {value}.")
-        given = calibration.calibrate(self.description, changes or {})
-        calibration.check_complete(self.description, self.system, given)
-        return np.array([given.get(name, 0.0) for name in self.values + self.system.variables])
+        outcome = follow(description, changes or {})
+        options = outcome.state.options
+        if any("." in name and name not in known for name in outcome.values) or any(
+            (options[name].value if name in options else None) != description.option(name)
+            for name in ("loglinear", "relative_irf", "qz_criterium")
+        ):
+            raise ModelError(
+                f"{self.file}: with these values the file takes a branch that has other shocks or"
+                " options. Change the values in the file instead."
+            )
+        return outcome
+
+    def _in_logs(self, point: Floats) -> Floats:
+        """A point in levels, in the variables of `system`."""
+        if not self.formulas.logs:
+            return point
+        values, levels = np.split(
+            point[: len(self.values) + len(self.variables)], [len(self.values)]
+        )
+        auxiliary = np.zeros(self.formulas.n - len(levels))
+        return np.concatenate([values, np.log(np.where(levels > 0, levels, 1)), auxiliary])
+
+    def point(self, changes: Values | None = None) -> Floats:
+        """The file's values with some changed, and its first guess of the steady state."""
+        return self._in_logs(steady.first_point(self._levels, self._follow(changes).values))
 
     def tapes(self, order: int) -> dict[str, Floats]:
-        """The derivatives of the first or second order; see `nkbr.model.derive.derivatives`."""
-        return cache.tapes(self.description, self.system, self.values, order)
+        """The derivatives of the first or second order; see `nkbr.model.derive.formulas`."""
+        if order == 2:
+            return {"hessian": self.formulas.hessian[0].array, "entries": self.formulas.hessian[1]}
+        names = ("steady", "residual", "static", "dynamic")
+        return {name: getattr(self.formulas, name).array for name in names}
 
-    @property
-    def program(self) -> Program:
+    @cached_property
+    def _shock_slots(self) -> Ints:
+        slot, m = {name: i for i, name in enumerate(self.values)}, len(self.shocks)
+        slots = np.full((m, m), -1, np.int64)
+        for i, first in enumerate(self.shocks):
+            slots[i, i] = slot[stderr_name(first)]
+            for j, second in enumerate(self.shocks[:i]):
+                slots[i, j] = slots[j, i] = slot.get(pair_name(first, second), -1)
+        return slots
+
+    @cached_property
+    def program(self) -> "Program":
         """The model for compiled loops, set for the forward solution."""
-        if self._program is None:
-            slot = {name: i for i, name in enumerate(self.values)}
-            names = [
-                stderr_name(a) if a == b else pair_name(a, b)
-                for a in self.shocks
-                for b in self.shocks
-            ]
-            n, m, tapes = len(self.system.variables), len(self.shocks), self.tapes(1)
-            self._program = Program(
-                tapes["steady"],
-                tapes["residual"],
-                tapes["static"],
-                tapes["dynamic"],
-                states=np.array(self.system.with_shift(-1), dtype=np.int64),
-                forward=np.array(self.system.with_shift(1), dtype=np.int64),
-                shock_slots=np.array([slot.get(k, -1) for k in names], np.int64).reshape(m, m),
-                guess=np.zeros((n, n)),
-                criterion=self.description.criterion,
-                tolerance=1e-8,
-                closed_form=bool(self.description.steady_state),
-                unique=False,
-            )
-        return self._program
+        from nkbr.model.solve.compiled import Program
 
-    def unique_program(self, changes: Values | None = None) -> Program:
+        description, n = self.description, self.formulas.n
+        closed_form = bool(description.steady_state)
+        return Program(
+            **self.tapes(1),
+            states=self._states,
+            forward=np.array(self.system.with_shift(1), dtype=np.int64),
+            shock_slots=self._shock_slots,
+            guess=np.zeros((n, n)),
+            criterion=description.criterion,
+            tolerance=float(steady.tolerance(description.options)) if closed_form else 1e-8,
+            closed_form=closed_form,
+            unique=False,
+        )
+
+    def unique_program(self, changes: Values | None = None) -> "Program":
         """The model for compiled loops, set to refuse indeterminacy and warm-started here."""
-        return self.program._replace(guess=self.solve(changes).transition, unique=True)
+        return self.program._replace(guess=self.rule(changes).transition, unique=True)
+
+    def _steady_levels(self, outcome: Outcome) -> Floats:
+        notes: list[str] = []
+        start = steady.first_point(self._levels, outcome.values)
+        point = steady.steady_point(self._levels, start, outcome.state.options, notes)
+        kinds = {note[:20] for note in self.notes}  # one of each, however often it is solved
+        self.notes += [note for note in notes if note[:20] not in kinds]
+        return point
+
+    def _expansion_point(self, point: Floats) -> Floats:
+        if not self.formulas.logs:
+            return point
+        for name, level in zip(self.variables, point[len(self.values) :], strict=False):
+            if not level > 0:
+                raise self.description.options["loglinear"].place.error(
+                    f"loglinear needs a positive steady state, but that of '{name}' is {level:g}."
+                    " Remove the option, and write exp() around the variables meant as logs."
+                )
+        return self.formulas.completed(self._in_logs(point))
 
     def steady_point(self, changes: Values | None = None) -> Floats:
         """The point at the steady state."""
-        program, n = self.program, len(self.system.variables)
-        start = self.point(changes)
-        if not program.closed_form:
-            start = tape.run(program.steady, start, len(start))  # fills the auxiliary variables
-        found, point = steady_state(program, start)
-        if not found and not program.closed_form:
-            found, point = steady_state(program, self._search_steady(start))
-        if found:
-            return point
-        errors = np.nan_to_num(np.abs(tape.run(program.residual, point, n)), nan=np.inf)
-        size = f"is off by {errors.max():.3g}" if errors.max() < 1e300 else "is not a real number"
-        cure = (
-            "at the values of steady_state_model. Correct that block."
-            if program.closed_form
-            else "at the best point found. Give better guesses in an initval block, or a"
-            " steady_state_model block."
-        )
-        place = self.system.places[int(errors.argmax())]
-        raise place.error(f"no steady state: this equation {size} {cure}")
-
-    def _search_steady(self, start: Floats) -> Floats:
-        """A better guess where Newton's method fails, from a trust-region search."""
-        from scipy.optimize import least_squares  # slow to import, and seldom needed
-
-        program, n = self.program, len(self.system.variables)
-
-        def at(levels: Floats) -> Floats:
-            return np.concatenate([start[:-n], levels])
-
-        try:
-            with np.errstate(all="ignore"):
-                fit = least_squares(
-                    lambda levels: tape.run(program.residual, at(levels), n),
-                    start[-n:],
-                    lambda levels: tape.run(program.static, at(levels), n * n).reshape(n, n),
-                    x_scale="jac",
-                    ftol=1e-15,
-                    xtol=1e-15,
-                    gtol=1e-15,
-                    max_nfev=2000,
-                )
-        except (ValueError, np.linalg.LinAlgError):  # not a number at the first guess
-            return start
-        return at(fit.x)
+        return self._expansion_point(self._steady_levels(self._follow(changes)))
 
     def matrices(self, point: Floats) -> list[Floats]:
         """``A``, ``B``, ``C`` and ``D`` of ``A E x(+1) + B x + C x(-1) + D e = 0``."""
-        system, n = jacobian(self.program, point), len(self.system.variables)
+        n = self.formulas.n
+        system = self.formulas.dynamic(point).reshape(n, -1)
         if not np.isfinite(system).all():
             place = self.system.places[int(np.isfinite(system).all(axis=1).argmin())]
             raise place.error(
@@ -149,29 +165,74 @@ class Model:
     def roots(self, changes: Values | None = None) -> solvers.Roots:
         """Whether the model is determinate, indeterminate or explosive, with its roots."""
         a, b, c, _ = self.matrices(self.steady_point(changes))
-        return solvers.qz(a, b, c, self.program.states, self.program.criterion)
+        return solvers.qz(a, b, c, self._states, self.description.criterion)
 
-    def solve(self, changes: Values | None = None, solver: str = "qz") -> Solution:
-        """The first-order solution, by "qz" (which must be unique) or "forward"."""
-        if solver not in ("qz", "forward"):
-            raise ModelError(f"The solver must be 'qz' or 'forward', not '{solver}'.")
-        point = self.steady_point(changes)
+    def _factor(self, point: Floats) -> Floats:
+        """The lower Cholesky factor of the shocks' covariance, which may be singular."""
+        slots = self._shock_slots
+        rest, sizes = np.where(slots >= 0, point[slots], 0.0), point[np.diag(slots)]
+        np.fill_diagonal(rest, 1)
+        factor = np.eye(len(slots))
+        with np.errstate(all="ignore"):
+            for j in np.flatnonzero((rest != 0).sum(axis=0) > 1):
+                factor[j:, j] = rest[j:, j] / math.sqrt(rest[j, j]) if rest[j, j] > 1e-14 else 0
+                rest[j:, j:] -= np.outer(factor[j:, j], factor[j:, j])
+                if not np.abs(rest[j:, j]).max() < 1e-7:
+                    raise ModelError(
+                        f"{self.file}: the shocks' correlations are not positive definite."
+                        " Make them smaller in the shocks block."
+                    )
+        if not np.isfinite(sizes).all():
+            raise ModelError(
+                f"{self.file}: a shock's size is not finite. Correct the shocks block."
+            )
+        return sizes[:, None] * factor
+
+    def _rule_at(self, point: Floats, solver: str) -> Rule:
         a, b, c, d = self.matrices(point)
-        roots = solvers.qz(a, b, c, self.program.states, self.program.criterion)
+        roots = solvers.classify(a, b, c, self._states, self.description.criterion)
         transition = roots.transition if solver == "qz" else self._forward(a, b, c, d)
         if transition is None:
             raise ModelError(f"{self.file}: {_explain(roots)}")
-        factor = shock_factor(self.program, point)
-        if np.isnan(factor).any():
-            raise ModelError(
-                f"{self.file}: the shocks' correlations are not positive definite."
-                " Make them smaller in the shocks block."
-            )
-        impact = -np.linalg.solve(a @ transition + b, d) @ factor
+        factor, units = self._factor(point), 1.0
+        if self.description.option("relative_irf"):
+            units = 100 / np.where(np.diag(factor) > 0, np.diag(factor), np.inf)
+        try:
+            impact = -np.linalg.solve(a @ transition + b, d) @ factor
+        except np.linalg.LinAlgError:
+            raise ModelError(f"{self.file}: {_SINGULAR}") from None
         levels = point[len(self.values) :]
-        return Solution(self.variables, self.shocks, levels, transition, impact, roots)
+        return Rule(self.variables, self.shocks, levels, transition, impact, roots, units)
+
+    def rule(self, changes: Values | None = None, solver: str = "qz") -> Rule:
+        """As `solve`, without the tables."""
+        if solver not in ("qz", "forward"):
+            raise ModelError(f"The solver must be 'qz' or 'forward', not '{solver}'.")
+        outcome = self._follow(changes)
+        point = self._steady_levels(outcome)
+        rule = self._rule_at(self._expansion_point(point), solver)
+        guesses = {name: outcome.state.guesses.get(name, 0.0) for name in self.variables}
+        guess = steady.first_point(self._levels, outcome.values | guesses)
+        if found := steady.rival(self._levels, point, guess):
+            ours = rule.response_array(20)
+            gap = self._rule_at(self._expansion_point(found[0]), solver).response_array(20) - ours
+            if (np.abs(gap).max(axis=(0, 1)) > 1e-4 * np.abs(ours).max(axis=(0, 1)) + 1e-14).any():
+                raise self.description.declared[found[1]].place.error(
+                    f"a unit root leaves the steady state of '{found[1]}' open, the responses"
+                    " depend on it, and the guesses are not a steady state. Give an exact one in"
+                    " initval or steady_state_model."
+                )
+        return rule
+
+    def solve(self, changes: Values | None = None, solver: str = "qz") -> "Solution":
+        """The first-order solution, by "qz" (which must be unique) or "forward"."""
+        from nkbr.model.solve.solution import Solution
+
+        return Solution(**vars(self.rule(changes, solver)))
 
     def _forward(self, a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+        from nkbr.model.solve.compiled import first_order
+
         solved, transition, _ = first_order(self.program, np.hstack([a, b, c, d]))
         if solved:
             return transition
@@ -187,10 +248,7 @@ class Model:
 
 def _explain(roots: solvers.Roots) -> str:
     if roots.verdict == "singular":
-        return (
-            "the equations do not determine every variable."
-            " Look for an equation that repeats or follows from others."
-        )
+        return _SINGULAR
     near = sorted(np.abs(roots.roots), key=lambda modulus: abs(modulus - 1))[:8]
     moduli = ", ".join(f"{modulus:.4g}" for modulus in sorted(near))
     rank = " The rank condition fails." * (roots.stable == roots.needed)

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from nkbr.model.language.description import Description
-from nkbr.model.language.expressions import COMPARISONS, Node
+from nkbr.model.language.expressions import COMPARISONS, Node, walk
 
 _GREEK = """alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi
     chi psi omega Gamma Delta Theta Lambda Pi Sigma Phi Psi Omega"""
@@ -55,7 +55,7 @@ def _latex(model: Description, node: Node) -> str:
             return rf"\frac{{{plain(top)}}}{{{plain(bottom)}}}"
         case "^", [base, exponent]:
             return f"{{{closed(base, '*', '/', '^', 'exp')}}}^{{{plain(exponent)}}}"
-        case "exp", [part] if part.size < 4:
+        case "exp", [part] if len(walk([part])) < 4:
             return f"e^{{{plain(part)}}}"
         case "steady_state", [part]:
             return rf"\overline{{{plain(part)}}}"

@@ -70,6 +70,9 @@ def set_up(
     """
     if "diffuse_filter" in model.description.estimation_options:
         raise EstimationError(f"{model.file}: diffuse_filter is not supported. Use lik_init=2.")
+    for name in ("loglinear", "heteroskedastic_filter", "noconstant"):
+        if option := model.description.options.get(name):
+            raise option.place.error(f"the option '{name}' is not supported here. Remove it.")
     if len(data) >= SHORTEST:
         data = data.iloc[_option(model, "first_obs", 1, range(1, len(data) + 1)) - 1 :]
         data = data.iloc[: _option(model, "nobs", len(data), range(1, len(data) + 1))]

@@ -21,7 +21,6 @@ y = half*x;
 end;
 shocks; var e; stderr 1; end;
 """
-DOUBLINGS = "".join(f"#a{i + 1} = a{i}*a{i};" for i in range(40))
 FILES = Path(__file__).parents[1] / "files"
 
 
@@ -67,19 +66,18 @@ def test_ignored_commands_are_named_and_later_experiments_change_nothing(write_m
         ("half*x;", "system(x);", 8, "neither a known function"),
         ("y = half*x;\n", "", 7, "1 equations for 2 variables"),
         ("half = rho/2;", "", 8, "'half' has no value"),
-        ("half = rho/2;", "half = log(-1);", 5, "comes out as nan"),
+        ("half = rho/2;", "half = log(-1);", 5, "not a real number"),
         ("half = rho/2;", "half = 9^9^9;", 5, "syntax error"),
-        ("half = rho/2;", "M_.params(2) = 1;", 5, "never run"),
-        ("half = rho/2;", "half = __import__('os');", 5, "syntax error"),
+        ("half = rho/2;", "M_.endo_nbr = 1;", 5, "not supported"),
+        ("half = rho/2;", "half = __import__('os');", 5, "never run"),
         ("var x y;", "var x y", 2, "reserved word"),
         ("var x y;", "var(log) x y;", 1, "not supported"),
-        ("varexo e;", "varexo e; varexo_det d;", 2, "would change the answer"),
+        ("varexo e;", "varexo e; trend_var d;", 2, "would change the answer"),
         ("stderr 1; end;", "stderr 1; end;\nramsey_model;", 11, "would change the answer"),
         ("stderr 1; end;", "stderr 1; end;\nstoch_simul(loglinear);", 11, "loglinear"),
-        ("stderr 1; end;", "stderr 1; end;\ninitval; e = 1; end;", 11, "must be 0"),
-        ("stderr 1;", "periods 1; values 1;", 10, "only random shocks"),
+        ("stderr 1; end;", "periods 1; values 1; end;\nsimul(periods=9);", 11, "not supported"),
         ("stderr 1; end;", "stderr 1;", 10, "never closed"),
-        ("y = half*x;", "[static] y = x;", 8, "not supported"),
+        ("y = half*x;", "[mcp='y > 0'] y = x;", 8, "not supported"),
         ("y = half*x;", "exp(y) = -1 - x^2;", 8, "no steady state"),
         ("y = half*x;", "y = sqrt(x);", 8, "no finite derivative"),
         ("model;\nx = rho*x(-1)", "model(linear);\nx = rho*x(-1)^2", 7, "not linear"),
@@ -95,8 +93,7 @@ def test_ignored_commands_are_named_and_later_experiments_change_nothing(write_m
         ("rho = 0.5;", "@#define f(x) = f(x) + f(x)\nrho = @{f(1)};", 5, "limit"),
         ("half*x;", "exp(" * 500 + "x" + ")" * 500 + ";", 8, "limit"),
         ("half*x;", "x(-5000);", 8, "limit"),
-        ("y = half*x;", f"#a0 = x; {DOUBLINGS} y = a40;", 8, "limit"),
-        ("var x y;", "var x y " + " ".join(f"v{i}" for i in range(500)) + ";", 1, "limit"),
+        ("var x y;", "var x y " + " ".join(f"v{i}" for i in range(2000)) + ";", 1, "limit"),
     ],
     ids=lambda value: str(value)[:20],
 )  # fmt: skip
@@ -118,8 +115,8 @@ def test_an_error_in_an_included_file_names_that_file(write_model):
 
 
 def test_a_huge_file_is_refused_unread(write_model):
-    with pytest.raises(NkbrError, match="limit of 1,000,000 bytes"):
-        load_model(write_model(BASE + " " * 1_000_000))
+    with pytest.raises(NkbrError, match="limit of 10,000,000 bytes"):
+        load_model(write_model(BASE + " " * 10_000_000))
 
 
 def random_formula(rng, depth):
@@ -167,33 +164,29 @@ def test_damaged_files_are_read_or_refused_but_never_crash(write_model, name):
 
 
 def test_solve_prints_responses(write_model, capsys):
-    file = str(write_model(BASE + "steady;"))
+    file = str(write_model(BASE + "check;"))
     assert main(["solve", file, "--set", "rho=0.25", "--horizon", "2"]) == 0
     out, err = capsys.readouterr()
     header, *rows = (line.rsplit(",", 1) for line in out.splitlines())
     assert header == ["shock,variable,period", "response"]
     expected = {"e,x,0": 1, "e,x,1": 1 / 4, "e,y,0": 1 / 8, "e,y,1": 1 / 32}
     assert {key: float(value) for key, value in rows} == pytest.approx(expected)
-    assert "Ignored the command steady" in err
+    assert "Ignored the command check" in err
     assert main(["solve", file, "--set", "roh=1"]) == 1
     assert "Did you mean 'rho'" in capsys.readouterr().err
 
 
-def test_parallel_jobs_share_one_cached_derivative(write_model, tmp_path, monkeypatch):
-    monkeypatch.setenv("NKBR_CACHE", str(tmp_path / "cache"))
-    code = (
-        "import sys; from nkbr import load_model;"
-        "print(load_model(sys.argv[1]).tapes(1)['dynamic'].sum(), 'sympy' in sys.modules)"
-    )
+def test_solve_imports_no_heavy_library_and_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("NKBR_CACHE", str(tmp_path))
+    code = "import sys; from nkbr.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, "solve", FILES / "growth.mod"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert printed.startswith("shock,variable,period,response")
+    assert not {"numba", "pandas", "scipy"} & {*printed.splitlines()[-1].split()}
+    assert not list(tmp_path.iterdir())
 
-    def run_together(count):
-        command = [sys.executable, "-c", code, write_model(BASE)]
-        jobs = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(count)]
-        return [job.communicate()[0].split() for job in jobs]
 
-    sums, derived = zip(*run_together(3), strict=True)
-    assert len(set(sums)) == 1
-    assert sorted(derived) == ["False", "False", "True"]
-    (file,) = (tmp_path / "cache/models").glob("*.npz")
-    file.write_bytes(file.read_bytes()[:100])
-    assert run_together(1) == [[sums[0], "True"]]
+def test_locals_built_on_locals_are_differentiated_once(write_model):
+    chain = "".join(f"#a{i + 1} = (a{i} + sin(a{i}))/2;" for i in range(2000))
+    model = load_model(write_model(BASE.replace("y = half*x;", f"#a0 = x(-1); {chain} y = a2000;")))
+    assert model.solve().response_array(2)[1, 1, 0] == pytest.approx(1)

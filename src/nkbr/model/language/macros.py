@@ -1,17 +1,23 @@
 """Dynare's macro directives: @#define, @#if, @#for, @#include and @{...}."""
 
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from nkbr.model.language.macro_values import Function, evaluate, text_of
+from nkbr.model.language.macro_values import Function, bind, evaluate, text_of
 from nkbr.model.language.source import MAX_BYTES, MAX_NESTING, Line, Place, read_lines
 
-MAX_STEPS = 100_000  # lines visited, loops unrolled
+MAX_STEPS = 300_000  # lines visited, loops unrolled
 
 _DIRECTIVE = re.compile(r'\s*@#\s*(\w+)((?:"[^"]*"|[^/]|/(?!/))*)')
 _CLOSING = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
+# Options of the dynare command that only choose what it writes, or what it lets pass.
+_HARMLESS = """savemacro noemptylinemacro linemacro nolinemacro noclearall onlyclearglobals nolog
+    json jsonstdout jsonderivsimple debug notmpterms nowarn warn_uninit console nograph
+    nointeractive nopathchange nopreprocessoroutput fast minimal_workspace compute_xrefs nostrict
+    params_derivs_order transform_unary_ops use_dll mexext matlabroot cygwin msvc mingw"""
 
 
 @dataclass
@@ -107,19 +113,30 @@ class _Expander:
         names = re.findall(r"\w+", found[1])
         for value in values:
             self.count(item, depth)
-            parts = value if len(names) > 1 else [value]
-            if not isinstance(parts, list) or len(parts) != len(names):
-                raise item.place.error(f"each element must hold {len(names)} values.")
-            self.names.update(zip(names, parts, strict=True))
+            try:
+                self.names.update(bind(names, value))
+            except ValueError as error:
+                raise item.place.error(f"{error}.") from None
             if not found[3] or self.value(item, found[3]):
                 self.run(item.body, depth)
 
     def find(self, item: _Item) -> Path:
         name = text_of(self.value(item))
         for folder in [Path(item.place.file).parent, *self.folders]:
-            if (folder / name).is_file():
+            if os.path.isfile(folder / name):  # noqa: PTH113, since pathlib fails on a bad name
                 return folder / name
         raise item.place.error(f"cannot find '{name}' to include. Put it beside the model file.")
+
+    def first_line(self, place: Place, line: str) -> None:
+        """``// --+ options: -Dname=1 +--`` stands for options of the dynare command."""
+        found = re.match(r"\s*//\s*--\+\s*options:([^+]*)\+--", line)
+        for option in re.findall(r'(?:"[^"]*"|\[[^]]*\]|[^\s,])+', found[1] if found else ""):
+            if option.startswith("-D"):
+                self.simple(_Item(place, "define", option[2:]))
+            elif option.startswith("-I"):
+                self.folders.append(self.folders[0] / option[2:].strip('"'))
+            elif option.partition("=")[0] not in _HARMLESS.split():
+                raise place.error(f"the option '{option}' is not supported. Remove it.")
 
     def simple(self, item: _Item) -> None:
         if item.word == "define":
@@ -143,6 +160,7 @@ class _Expander:
 
 def expand(path: Path) -> list[Line]:
     """The file's lines after macros, each with the place where it was written."""
-    expander = _Expander(path.parent)
-    expander.run(_nest(read_lines(path)), 0)
+    expander, lines = _Expander(path.parent), read_lines(path)
+    expander.first_line(*next((line for line in lines if line[1]), lines[0]))
+    expander.run(_nest(lines), 0)
     return expander.lines

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from nkbr.errors import ModelError
 
-MAX_BYTES = 1_000_000  # of one file, and of the text after macros
-MAX_NESTING = 60  # of an expression, and of macro blocks
-MAX_TERMS = 200_000  # in all equations, with local variables written out
-MAX_VARIABLES = 400  # auxiliary ones included; also the most shocks
-MAX_SHIFT = 60  # the longest lead or lag
+MAX_BYTES = 10_000_000  # of one file, and of the text after macros
+MAX_NESTING = 100  # of an expression, and of macro blocks
+MAX_TERMS = 1_000_000  # in all equations; a local variable counts once
+MAX_VARIABLES = 2_000  # auxiliary ones included; also the most shocks
+MAX_SHIFT = 1_000  # the longest lead or lag
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,16 @@ def read_lines(path: Path) -> list[Line]:
 
 
 QUOTED = r"""'[^'\n]*'|"[^"\n]*"|\$[^$]*\$"""
-_COMMENT = re.compile(rf"({QUOTED})|//[^\n]*|%[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
-_TO_SEMICOLON = re.compile(rf"(?>{QUOTED}|[^;])*+;")
-_TO_LINE_END = re.compile(rf"(?>{QUOTED}|\.\.\.[^\n]*\n|[^;\n])*+;?")
-_SPACE = re.compile(r"[\s;]*")
+# In MATLAB, a quote straight after a value transposes it.
+MATLAB_QUOTED = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*["]"""
+_COMMENT = r"//[^\n]*|%[^\n]*|/\*(?s:.*?)\*/"
+_SPACE = re.compile(rf"(?:[\s;]+|{_COMMENT})*+")
+_GAP = re.compile(rf"(?:\s+|{_COMMENT})*+")
+_TO_SEMICOLON = re.compile(rf"""(?>[^;'"$/%]+|{QUOTED}|{_COMMENT}|(?!/\*)[^;])*+""")
+_TO_LINE_END = re.compile(rf"(?>{MATLAB_QUOTED}|\.\.\.[^\n]*\n?|{_COMMENT}|(?!/\*)[^\n])*+")
+_IN_DYNARE = re.compile(rf"({QUOTED})|{_COMMENT}")
+_IN_MATLAB = re.compile(rf"({MATLAB_QUOTED})|{_COMMENT}")
+NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,11 @@ class Statement:
         skipped = len(text) - len(text.lstrip())
         return Statement(self.source, self.start + start + skipped, text.strip())
 
+    def lines(self) -> list[Line]:
+        """Each line of the text, with its place."""
+        found = re.finditer(r"(?m)^.*$", self.text)
+        return [(self.place(line.start()), line[0]) for line in found]
+
     def fields(self) -> list["Statement"]:
         """The parts between the commas that stand outside brackets and quotes."""
         parts, start, depth = [], 0, 0
@@ -99,52 +110,76 @@ class Statement:
                 return self.part(1, found.start()), self.part(found.end())
         raise self.error(f"this '{opening}' is never closed. Add the closing bracket.")
 
-    def options(self) -> dict[str, str]:
+    def tags(self) -> dict[str, str]:
         """``a, b=1, c='text'`` as a mapping."""
         pairs = (field.text.partition("=") for field in self.fields() if field.text)
         return {key.strip(): value.strip().strip("'\"") for key, _, value in pairs}
 
 
+def _blank(found: re.Match[str]) -> str:
+    return found[1] or re.sub(r"[^\n]", " ", found[0])
+
+
 class Source:
-    """The text without its comments, read one statement at a time."""
+    """The text, read one statement at a time, with blanks in the place of comments."""
 
     def __init__(self, lines: list[Line]) -> None:
-        self.places = [place for place, _ in lines]
+        self.places = [place for place, _ in lines] or [Place("", 1)]
         self.starts = list(accumulate((len(text) + 1 for _, text in lines), initial=0))[:-1]
-        self.text = _COMMENT.sub(self._blank, "\n".join(text for _, text in lines))
+        self.text = "\n".join(text for _, text in lines)
         self.position = 0
-
-    def _blank(self, found: re.Match[str]) -> str:
-        if found[2] == "":
-            raise self.place(found.start()).error("this comment is never closed. Add '*/'.")
-        return found[1] or re.sub(r"[^\n]", " ", found[0])
 
     def place(self, offset: int) -> Place:
         """The line of the character at ``offset``."""
         return self.places[bisect_right(self.starts, offset) - 1]
 
-    def upcoming(self) -> str:
-        """The start of the next statement; empty at the end of the text."""
-        if space := _SPACE.match(self.text, self.position):
-            self.position = space.end()
-        return self.text[self.position : self.position + 200]
+    def _end(self, pattern: re.Pattern[str], start: int) -> int:
+        end = found.end() if (found := pattern.match(self.text, start)) else start
+        if self.text.startswith("/*", end):
+            raise self.place(end).error("this comment is never closed. Add '*/'.")
+        return end
 
-    def statement(self, native: bool = False) -> Statement:
-        """Read up to the next semicolon. MATLAB's ``native`` lines may end without one."""
-        found = (_TO_LINE_END if native else _TO_SEMICOLON).match(self.text, self.position)
-        if found is None:
-            raise self.place(self.position).error("this statement has no end. Add a ';'.")
-        self.position = found.end()
-        return Statement(self, found.start(), found[0].removesuffix(";").rstrip())
+    def more(self) -> bool:
+        """Move to the next statement, if there is one."""
+        self.position = self._end(_SPACE, self.position)
+        return self.position < len(self.text)
+
+    def upcoming(self) -> tuple[str, str]:
+        """The name that starts the next statement, if any, and the two characters after it."""
+        found = re.compile(NAME).match(self.text, self.position)
+        after = self._end(_GAP, found.end()) if found else self.position
+        return found[0] if found else "", self.text[after : after + 2]
+
+    def statement(self) -> Statement:
+        """Read up to the next semicolon."""
+        start, end = self.position, self._end(_TO_SEMICOLON, self.position)
+        if end == len(self.text):
+            raise self.place(start).error("this statement has no end. Add a ';'.")
+        self.position = end + 1
+        return Statement(self, start, _IN_DYNARE.sub(_blank, self.text[start:end]).rstrip())
+
+    def line(self) -> Statement:
+        """Read the rest of the line, which Dynare hands to MATLAB whole."""
+        start, self.position = self.position, self._end(_TO_LINE_END, self.position)
+        return Statement(self, start, _IN_MATLAB.sub(_blank, self.text[start : self.position]))
+
+    def verbatim(self, opening: Statement) -> Statement:
+        """Read the MATLAB code of a ``verbatim`` block, which stops at the first ``end;``."""
+        ending = re.compile(r"\bend\s*;").search(self.text, self.position)
+        if not ending:
+            raise opening.error("the block 'verbatim' is never closed. Add 'end;'.")
+        start, self.position = self.position, ending.end()
+        return Statement(self, start, self.text[start : ending.start()])
 
     def block(self, opening: Statement) -> list[Statement]:
         """Read the statements up to ``end;``."""
         statements: list[Statement] = []
-        while self.upcoming():
+        while self.more():
             statement = self.statement()
             if statement.text.lower() == "end":
                 return statements
-            if last := re.search(r"\send$", statement.text):
-                raise statement.place(last.start()).error("a ';' is missing before 'end'.")
+            if last := re.search(r"\send$", statement.text[-4:]):
+                place = statement.place(len(statement.text[: -len(last[0])].rstrip()))
+                raise place.error("a ';' is missing before 'end'.")
             statements.append(statement)
         raise opening.error(f"the block '{opening.text}' is never closed. Add 'end;'.")

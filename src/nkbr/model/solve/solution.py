@@ -9,7 +9,7 @@ import scipy.linalg
 from nkbr.arrays import Floats
 from nkbr.errors import ModelError
 from nkbr.kernels.jit import kernel
-from nkbr.model.solve.solvers import Roots
+from nkbr.model.solve.rule import Rule
 
 
 @kernel
@@ -28,34 +28,15 @@ def propagate(transition: Floats, start: Floats, impulses: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Solution:
-    """``x = transition @ x(-1) + impact @ e`` in deviations from ``steady_state``.
-
-    ``e`` has unit variance: ``impact`` holds one-standard-deviation shocks, orthogonalised in
-    the order of their declaration. Auxiliary variables follow the declared ``variables``.
-    """
-
-    variables: list[str]
-    shocks: list[str]
-    steady_state: Floats
-    transition: Floats
-    impact: Floats
-    roots: Roots
-
-    def response_array(self, periods: int) -> Floats:
-        """Responses by period, declared variable and shock."""
-        out, current = [], self.impact
-        for _ in range(periods):
-            out.append(current[: len(self.variables)])
-            current = self.transition @ current
-        return np.array(out)
+class Solution(Rule):
+    """A decision rule, with its results as tables."""
 
     def responses(self, periods: int = 40) -> pd.DataFrame:
         """Impulse responses with the columns shock, variable, period (from 0) and response."""
         index = pd.MultiIndex.from_product(
             [self.shocks, self.variables, range(periods)], names=["shock", "variable", "period"]
         )
-        values = self.response_array(periods).transpose(2, 1, 0).ravel() + 0.0
+        values = (self.response_array(periods) * self.units).transpose(2, 1, 0).ravel() + 0.0
         return pd.DataFrame({"response": values}, index=index).reset_index()
 
     def _covariance(self, impact: Floats) -> Floats:

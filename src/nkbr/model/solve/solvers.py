@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import NDArray
 
 from nkbr.arrays import Floats, Ints
+from nkbr.model.solve.search import largest, solve_regular
 
 
 @dataclass(frozen=True)
 class Roots:
-    """The verdict of the QZ decomposition.
+    """A model's roots, and what they say of its stable solutions.
 
     ``verdict`` is determinate, indeterminate, explosive or singular. ``transition`` is ``P``,
     and None unless the verdict is determinate.
@@ -26,6 +26,8 @@ class Roots:
 
 def qz(a: Floats, b: Floats, c: Floats, states: Ints, criterion: float = 1.000001) -> Roots:
     """Classify a model, and solve it if it has exactly one stable solution."""
+    import scipy.linalg  # slow to import, and `classify` seldom needs it
+
     n, s = len(b), len(states)
     scale = np.abs(np.hstack([a, b, c])).max(axis=1, keepdims=True)
     a, b, c = (m / np.where(scale > 0, scale, 1) for m in (a, b, c))
@@ -51,6 +53,64 @@ def qz(a: Floats, b: Floats, c: Floats, states: Ints, criterion: float = 1.00000
     transition = np.zeros((n, n))
     transition[:, states] = np.linalg.solve(z[:s, :s].T, z[s:, :s].T).T
     return Roots("determinate", roots, stable, s, transition)
+
+
+def _doubled(step: Floats, states: Ints, ahead: Ints, guess: Floats) -> Floats | None:
+    """The forward recursion's limit from its first step, as in `nkbr.model.solve.compiled`."""
+    s = len(states)
+    carry, news = step[states, :s], step[states, s:]
+    rule, discount = step[ahead, :s] - guess, step[ahead, s:]
+    for _ in range(30):
+        try:
+            middle = np.linalg.solve(np.eye(s) - news @ rule, np.hstack([carry, news @ discount]))
+        except np.linalg.LinAlgError:
+            return None
+        last, joined = carry @ middle, rule @ middle
+        joined[:, s:] += discount
+        first = discount @ joined
+        carry, news = last[:, :s], news + last[:, s:]
+        rule, discount = rule + first[:, :s], first[:, s:]
+        if not (change := largest(first[:, :s])) > 1e-15 * largest(rule):
+            return guess + rule if change < np.inf else None
+    return None
+
+
+def _certified(a: Floats, b: Floats, c: Floats, states: Ints, criterion: float) -> Roots | None:
+    """The solution by doubling, if it is accurate and provably the only stable one.
+
+    Since ``A z z + B z + C = (A z + A P + B)(z - P)``, the roots are those of ``P`` and the
+    inverses of those of ``-inv(A P + B) A``.
+    """
+    n, s, ahead = len(b), len(states), np.flatnonzero(a.any(axis=0))
+    right = -np.hstack([c[:, states], a[:, ahead]])
+
+    def advance(expected: Floats) -> Floats | None:
+        current = b.copy()
+        current[:, states] += a[:, ahead] @ expected
+        return solve_regular(current, right)
+
+    guess = np.zeros((len(ahead), s))
+    if (step := advance(guess)) is None:  # B is singular
+        step = advance(guess := np.cos(np.arange(guess.size) ** 2).reshape(guess.shape) / 10)
+    expected = None if step is None else _doubled(step, states, ahead, guess)
+    if expected is None or (step := advance(expected)) is None:
+        return None
+    if not (np.abs(step[ahead, :s] - expected) <= 1e-10 * (1e-2 + np.abs(expected))).all():
+        return None
+    inside, inverses = np.linalg.eigvals(step[states, :s]), np.linalg.eigvals(step[ahead, s:])
+    margin = abs(criterion - 1) / 2  # nearer to the criterion than this, QZ decides
+    if largest(inside) >= criterion - margin or largest(inverses) * (criterion + margin) >= 1:
+        return None
+    roots = [*inside, *(1 / inverses[np.abs(inverses) > 1e-10])]
+    transition = np.zeros((n, n))
+    transition[:, states] = step[:, :s]
+    return Roots("determinate", np.array(sorted(roots, key=abs), dtype=complex), s, s, transition)
+
+
+def classify(a: Floats, b: Floats, c: Floats, states: Ints, criterion: float) -> Roots:
+    """As `qz`, which it calls only for a model that a quicker method cannot vouch for."""
+    with np.errstate(all="ignore"):
+        return _certified(a, b, c, states, criterion) or qz(a, b, c, states, criterion)
 
 
 def forward(a: Floats, b: Floats, c: Floats, steps: int = 100_000) -> Floats | None:

@@ -1,0 +1,1 @@
+"""Follow a model file from the top, as Dynare runs it, to the values at one command."""
