@@ -5,7 +5,8 @@
 #   mean_of_days  an import may average daily values, as it may if a source is daily
 #   sources    tried in order. `daily: true` averages days into the series' frequency; `start`
 #              drops earlier dates; `unit` must appear in the unit that IBGE or Ipeadata states;
-#              `labels` are the words by which a SIDRA export of the series is recognised
+#              `labels` are the words by which a SIDRA export of the series is recognised;
+#              `stand_in` describes a source that is not quite the series
 
 ipca:
   description: IPCA inflation
@@ -225,6 +226,10 @@ focus_ipca_12m:
   median: [2, 20]
   sources:
     - {provider: focus, code: 12_months/IPCA, daily: true}
+    - provider: ipeadata
+      code: BM12_IPCAEXP1212
+      confirmed: false
+      stand_in: Focus mean, not median, for IPCA over the next 12 months, as Ipeadata copies it
 
 pme_employed:
   description: Persons employed, six metropolitan areas
@@ -292,6 +297,9 @@ pre_curve:
   median: [1.5, 60]
   sources:
     - {provider: b3, code: PRE, start: 2000-01-01}
+    - provider: tesouro
+      code: prefixado
+      stand_in: Zero-coupon rates of retail Treasury bonds (Tesouro Direto), not B3's DI x Pré swaps
 
 di1:
   description: DI1 futures, every contract on the last session of each month

@@ -2,9 +2,16 @@
 
 from pathlib import Path
 
+from nkbr.config.download import Policy
 from nkbr.data.download import begin
 from nkbr.job import announce, running
 
 with running(snakemake):
     params = snakemake.params
-    begin(params.vintage, params.providers, Path(snakemake.output.down), announce)
+    begin(
+        params.vintage,
+        params.providers,
+        Policy(**params.policy),
+        Path(snakemake.output.down),
+        announce,
+    )

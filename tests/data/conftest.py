@@ -9,6 +9,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("NKBR_MIRROR", "no-mirror-was-started")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("NKBR_TODAY", raising=False)
+    monkeypatch.delenv("FRED_API_KEY", raising=False)
     return tmp_path
 
 

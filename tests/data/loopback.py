@@ -8,6 +8,8 @@ import zipfile
 from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, unquote, urlsplit
+from xml.etree import ElementTree
+from xml.sax.saxutils import escape
 
 import pandas as pd
 
@@ -62,13 +64,15 @@ class Providers:
     """``values[provider, code]`` is a Series by date, and ``b3[file name]`` a file's bytes.
 
     ``faults`` maps a part of an address to the replies that come before the true one: pairs of
-    status and body, or HANG_UP, CUT_OFF, SILENCE or DRIP. Hosts in ``dead`` always hang up.
+    status and body, or HANG_UP, CUT_OFF, SILENCE or DRIP. Hosts in ``dead`` always hang up, and
+    those in ``headless`` do so on HEAD.
     """
 
     def __init__(self):
         self.values, self.units, self.b3, self.faults = {}, {}, {}, {}
         self.focus = {name: [] for name in FOCUS_SETS}
-        self.dead, self.log, self.agents = set(), [], set()
+        self.dead, self.headless, self.log, self.agents = set(), set(), [], set()
+        self.tesouro, self.slow_window = b"", None
         self.longest_window, self.page_cap = 3653, None
         self.waiting, self.closing = threading.Event(), threading.Event()
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -85,7 +89,7 @@ class Providers:
         return [path for path in self.log if part in path]
 
     def feed(self, catalogue, vintage):
-        """Serve a vintage's series from each one's first source."""
+        """Serve a vintage's series from each one's first source, and from those by month."""
         for name, entry in catalogue.items():
             if not vintage.has(name):
                 continue
@@ -94,6 +98,10 @@ class Providers:
                 self._feed_b3(table)
                 continue
             values = table.set_index("date")["value"]
+            for other in entry.sources[1:]:
+                if not other.daily:
+                    self.values[other.provider, other.code] = values
+                    self.units[other.code] = other.unit
             if source.daily:  # each month's value, on its first and its last day
                 ends = values.set_axis(values.index + pd.offsets.MonthEnd())
                 values = pd.concat([values, ends]).sort_index()
@@ -132,7 +140,7 @@ class Providers:
             row |= {"settlement_pu": 1e5 / 1.1 ** (days / 252), "open_interest": 1}
             self._feed_b3(pd.DataFrame([row]))
 
-    def answer(self, target):
+    def answer(self, target, body=b""):
         parts = urlsplit(target)
         host, _, path = unquote(parts.path)[1:].partition("/")
         query = dict(parse_qsl(parts.query))
@@ -140,7 +148,12 @@ class Providers:
             return (400, b"/*Edm.Boolean*/") if "+" in parts.query else self._focus(path, query)
         if host == "www.b3.com.br":
             return 200, self.b3.get(query["filelist"].rstrip(","), zipped({}))
-        routes = {"api.bcb": self._sgs, "www.ipeadata": self._ipeadata, "fred": self._fred}
+        if host == "www3.bcb.gov.br":
+            return self._soap(body)
+        if host == "www.tesourotransparente.gov.br":
+            return 200, self.tesouro
+        routes = {"api.bcb": self._sgs, "www.ipeadata": self._ipeadata, "api.stl": self._keyed}
+        routes |= dict.fromkeys(["fred", "alfred"], self._fred)
         route = next((f for start, f in routes.items() if host.startswith(start)), self._ibge)
         return route(path, query)
 
@@ -155,9 +168,39 @@ class Providers:
         daily = values.index.to_series().diff().median() < pd.Timedelta(days=5)
         if daily and (end - start).days > self.longest_window:
             return 406, TOO_LONG
+        if daily and self.slow_window and (end - start).days > self.slow_window:
+            return 504, b""
         values = values[(values.index >= start) & (values.index <= end)]
         rows = [{"data": f"{day:%d/%m/%Y}", "valor": str(v)} for day, v in values.items()]
         return (200, json.dumps(rows).encode()) if rows else (404, NO_VALUES)
+
+    def _soap(self, body):
+        envelope = '<e:Envelope xmlns:e="http://schemas.xmlsoap.org/soap/envelope/">{}</e:Envelope>'
+        fault = envelope.format("<e:Fault><faultstring>{}</faultstring></e:Fault>")
+        asked = ElementTree.fromstring(body or "<none/>")
+        code, *dates = (asked.findtext(f".//{tag}") for tag in ("item", "in1", "in2"))
+        if ("sgs", code) not in self.values:
+            return 500, fault.format("Invalid code").encode()
+        values = self.values["sgs", code]
+        step = values.index.to_series().diff().median().days
+        start, end = (datetime.strptime(day, "%d/%m/%Y") for day in dates)
+        form = "{0.day}/" * (step < 20) + "{0.month}/" * (step < 300) + "{0.year}"
+        items = "".join(
+            f"<ITEM><DATA>{form.format(day)}</DATA><VALOR>{value}</VALOR></ITEM>"
+            for day, value in values[start:end].items()
+        )
+        if not items:
+            return 500, fault.format("SGSNegocioException: Value(s) not found").encode()
+        inner = "<?xml version='1.0' encoding='ISO-8859-1'?>"
+        inner += f"<SERIES><SERIE ID='{code}'>{items}</SERIE></SERIES>"
+        return 200, envelope.format(f"<Return>{escape(inner)}</Return>").encode()
+
+    def _keyed(self, path, query):
+        if query.get("api_key") != "made-up-key":
+            return 400, f"api_key {query.get('api_key')} is not registered".encode()
+        values = self.values["fred", query["series_id"]]
+        rows = [{"date": f"{day:%Y-%m-%d}", "value": str(v)} for day, v in values.items()]
+        return 200, json.dumps({"count": len(rows), "observations": rows}).encode()
 
     def _focus(self, path, query):
         name = path.rsplit("/", 1)[1]
@@ -213,7 +256,10 @@ class Providers:
     def _fred(self, path, query):
         if ("fred", query["id"]) not in self.values:
             return 200, b"<html><title>Error - St. Louis Fed</title></html>"
-        rows = self.values["fred", query["id"]].rename(query["id"])
+        rows = self.values["fred", query["id"]]
+        rows = rows.rename(
+            f"{query['id']}_{query.get('vintage_date', '')}".replace("-", "").strip("_")
+        )
         return 200, rows.to_csv(index_label="observation_date").encode()
 
 
@@ -237,10 +283,14 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
     def do_HEAD(self):
-        if self.path.split("/")[1] not in self.server.providers.dead:
+        providers = self.server.providers
+        if self.path.split("/")[1] not in providers.dead | providers.headless:
             self.send_error(404)
 
-    def do_GET(self):
+    def do_POST(self):
+        self.do_GET(self.rfile.read(int(self.headers["Content-Length"])))
+
+    def do_GET(self, sent=b""):
         providers = self.server.providers
         providers.log.append(self.path)
         providers.agents.add(self.headers["User-Agent"])
@@ -251,7 +301,7 @@ class _Handler(BaseHTTPRequestHandler):
             providers.closing.wait(60)
         if fault in (HANG_UP, SILENCE) or self.path.split("/")[1] in providers.dead:
             return
-        status, body = fault if isinstance(fault, tuple) else providers.answer(self.path)
+        status, body = fault if isinstance(fault, tuple) else providers.answer(self.path, sent)
         self.send_response(status)
         self.send_header("Content-Length", str(len(body)))
         if status == 429:

@@ -4,12 +4,12 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from data.loopback import price_report, taxa_swap
+from data.loopback import HANG_UP, price_report, taxa_swap
 
+from nkbr.config.download import Policy
 from nkbr.config.series import Series
 from nkbr.data.download import Download
 from nkbr.data.holidays import business_days, first_business_day, sessions
-from nkbr.data.providers.http import Policy
 from nkbr.errors import DataError
 
 CURVE = [(21, 13.65), (252, -0.5)]
@@ -17,7 +17,7 @@ CURVE = [(21, 13.65), (252, -0.5)]
 
 def fetch(code, start, day):
     source = {"provider": "b3", "code": code, "start": start}
-    entry = Series(description="", unit="", frequency="panel", sources=[source])
+    entry = Series(description="", unit="", frequency="panel", sources=[source], range=(-1, 1e5))
     download = Download(date.fromisoformat(day), print, policy=Policy(back_off=0, pause=0))
     return download.series("pre_curve" if code == "PRE" else "di1", entry)
 
@@ -69,10 +69,40 @@ def test_bad_replies_and_a_damaged_copy_are_fetched_again(server, folder):
     assert len(server.log) == 5
 
 
-def test_a_file_of_another_day_is_refused(server):
-    server.b3["TS240131.ex_"] = taxa_swap(date(2024, 1, 30), CURVE)
-    with pytest.raises(DataError, match="dated 20240130"):
-        fetch("PRE", "2024-01-01", "2024-02-02")
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ((200, taxa_swap(date(2024, 1, 30), CURVE)), "dated 20240130"),
+        ((200, taxa_swap(date(2024, 1, 31), [(21, -50)])), "outside -1"),
+        ((200, b""), "no content"),
+        ((500, b"oops"), "status 500"),
+        ((404, b"gone"), "status 404"),
+        (HANG_UP, "unreachable"),
+    ],
+    ids=["misdated", "absurd", "empty", "failing", "absent", "silent"],
+)
+def test_one_bad_file_costs_a_day_or_its_month(server, fault, reason):
+    serve(server, "2023-12-28", "2024-01-31", "2024-02-29")
+    server.faults["240131"] = [fault] * 8
+    about = fetch("PRE", "2023-12-01", "2024-03-04").about
+    assert about["gaps"] == ["2024-01"] and about["provisional"]
+    assert "2024-01 is a gap" in about["note"] and reason in about["note"]
+    serve(server, "2024-01-30")
+    assert "2024-01 is from 2024-01-30" in fetch("PRE", "2023-12-01", "2024-03-05").about["note"]
+    server.faults.clear()  # nothing bad was kept
+    assert fetch("PRE", "2023-12-01", "2024-03-06").table["date"].dt.day.max() == 31
+
+
+def test_with_b3_down_the_kept_files_serve_unless_too_few(server):
+    serve(server, "2023-12-28", "2024-01-31")
+    fetch("PRE", "2023-12-01", "2024-02-02")
+    server.dead.add("www.b3.com.br")
+    about = fetch("PRE", "2023-12-01", "2024-03-04").about
+    assert about["span"] == ["2023-12-28", "2024-01-31"] and "2024-02 is a gap" in about["note"]
+    server.log.clear()
+    with pytest.raises(DataError, match="48 of 50 months failed, first 2020-01"):
+        fetch("PRE", "2020-01-01", "2024-03-04")
+    assert len(set(server.log)) == 7
 
 
 @pytest.mark.parametrize(

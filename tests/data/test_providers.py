@@ -2,7 +2,6 @@
 
 import json
 import threading
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -19,10 +18,10 @@ from data.loopback import (
     zipped,
 )
 
+from nkbr.config.download import Policy
 from nkbr.config.series import Series
-from nkbr.data.download import Download, probe
+from nkbr.data.download import Download
 from nkbr.data.providers import focus, http, session
-from nkbr.data.providers.http import Policy
 from nkbr.errors import DataError
 
 DAY = date(2021, 3, 10)
@@ -34,9 +33,11 @@ DAILY = {"frequency": "daily", "start": "2003-01-01"}
 
 
 def fetch(provider, code, frequency="monthly", policy=FAST, limits=None, **source):
+    """From the provider's first host only."""
     sources = [{"provider": provider, "code": code, **source}]
     entry = Series(description="", unit="u", frequency=frequency, sources=sources, range=limits)
-    return Download(DAY, print, policy=policy).series("x", entry)
+    download = Download(DAY, print, policy=policy)
+    return download.route("x", entry, entry.sources[0], http.hosts(provider)[0])
 
 
 def values(item):
@@ -77,7 +78,7 @@ def test_a_passing_fault_is_retried(server, provider, code, fault):
 def test_a_slow_server_times_out(server, fault):
     server.faults[""] = [fault] * 2
     with pytest.raises(DataError, match="unreachable: timed out"):
-        fetch("sgs", "1", policy=replace(FAST, silence=0.1, total=0.1, attempts=2))
+        fetch("sgs", "1", policy=Policy(back_off=0, pause=0, silence=0.1, total=0.1, attempts=2))
     assert len(server.log) <= 2
 
 
@@ -92,7 +93,7 @@ def test_waits_double_and_obey_retry_after(server, monkeypatch):
 def test_a_provider_gets_one_request_at_a_time(server, monkeypatch):
     active, seen = [], []
 
-    def counted(url, policy):
+    def counted(url, policy, soap):
         active.append(url)
         threading.Event().wait(0.03)
         seen.append(len(active))
@@ -117,9 +118,9 @@ def test_a_provider_gets_one_request_at_a_time(server, monkeypatch):
         ((400, b'{"erro":{"detail":"Invalid initial date"}}'), "Invalid initial date", 1),
         ((400, b'{"erro":"bare string"}'), "bare string", 1),
         ((200, b'{"erro":"bare string"}'), "reports an error.*bare string", 1),
-        ((404, NO_VALUES), "no values", 1),
-        ((200, NO_VALUES), "no values", 1),
-        ((200, b"[]"), "no values", 1),
+        ((404, NO_VALUES), "no values", 2),
+        ((200, NO_VALUES), "no values", 2),
+        ((200, b"[]"), "no values", 2),
         ((406, TOO_LONG), "give the source a 'start'", 1),
         (sgs(("01/01/2021", "1"), ("01/01/2021", "2")), "2021-01 appears twice, as 1 and 2", 1),
         (sgs(("01/01/2021", "1,5")), "'1,5' is not a date and a number", 1),
@@ -148,7 +149,7 @@ def test_sgs_rows_are_sorted_cleaned_and_cut_at_the_last_finished_month(server):
 def test_daily_windows_share_no_day_and_may_begin_empty(server):
     item = fetch("sgs", "11", frequency="daily", start="1993-01-01")
     assert item.table["date"].tolist() == DAYS.index.tolist()
-    assert len(server.log) == 6
+    assert len(server.log) == 8  # two of the six are empty, and are asked again
     rows = [json.loads(file.read_bytes()) for file in item.raw.values()]
     assert sum(len(part) for part in rows if isinstance(part, list)) == len(DAYS)
 
@@ -161,9 +162,36 @@ def test_a_refused_window_is_split(server):
 
 
 def test_an_empty_window_in_mid_series_is_an_error(server):
-    server.faults["2008"] = [(200, NO_VALUES)]
+    server.faults["2012"] = [(200, NO_VALUES)] * 2
     with pytest.raises(DataError, match="nothing for 2008-01-01 to 2012-12-31"):
         fetch("sgs", "11", **DAILY)
+
+
+def test_no_values_is_asked_again_and_never_kept(server):
+    server.faults["2018"] = [(404, NO_VALUES)]
+    assert len(fetch("sgs", "11", **DAILY).table) == len(DAYS)
+    assert server.log[-1] != server.log[-2]  # a cache has not seen the new dates
+    server.values["sgs", "12"] = DAYS[:"2017"]
+    assert "may have ended" in fetch("sgs", "12", **DAILY).about["note"]
+    server.values["sgs", "12"] = DAYS
+    assert len(fetch("sgs", "12", **DAILY).table) == len(DAYS)
+
+
+def test_a_window_that_keeps_timing_out_is_halved(server):
+    server.faults["2003"] = [SILENCE] * 2
+    policy = Policy(back_off=0, pause=0, silence=0.3)
+    assert len(fetch("sgs", "11", policy=policy, **DAILY).table) == len(DAYS)
+    assert server.log[0] == server.log[1] and "2005" in server.log[2]
+
+
+def test_halving_is_learnt_once_and_has_an_end(server):
+    server.slow_window = 1000
+    assert len(fetch("sgs", "11", **DAILY).table) == len(DAYS)
+    assert len(server.log) - len(set(server.log)) == 2  # the first and the shorter last window
+    server.slow_window, server.values["sgs", "12"] = 10, DAYS
+    with pytest.raises(DataError, match="status 504"):
+        fetch("sgs", "12", **DAILY)
+    assert len(server.asked("sgs.12")) == 2 + 2 + 2 + 4
 
 
 def test_a_persistent_304_changes_the_dates(server):
@@ -202,34 +230,6 @@ def test_an_interrupted_download_asks_only_for_the_rest(server):
     assert len(server.log) == 2
 
 
-def test_a_second_source_is_used_and_named():
-    sources = [{"provider": "sgs", "code": 999}, {"provider": "fred", "code": "ID"}]
-    entry = Series(description="", unit="", frequency="monthly", sources=sources)
-    about = Download(DAY, print, policy=FAST).series("x", entry).about
-    assert about["source"] == "fred" and "in place of sgs 999" in about["note"]
-
-
-def test_a_provider_that_falls_silent_is_given_up(server):
-    server.dead.add("fred.stlouisfed.org")
-    for code in "ABCD":
-        with pytest.raises(DataError, match="unreachable"):
-            fetch("fred", code)
-    assert server.asked("id=C") and not server.asked("id=D")
-
-
-def test_the_probe_names_dead_providers_or_builtin(server):
-    server.dead |= {"fred.stlouisfed.org", "apisidra.ibge.gov.br"}
-    assert list(probe(["sgs", "fred", "ibge"], FAST)) == ["fred"]
-    with pytest.raises(DataError, match="vintage=builtin"):
-        probe(["fred"], FAST)
-
-
-def test_the_probe_abandons_a_look_up_that_hangs(server, monkeypatch):
-    monkeypatch.setattr(http.requests, "head", lambda *a, **k: server.closing.wait(60))
-    with pytest.raises(DataError, match=r"timed out.*builtin"):
-        probe(["sgs"], replace(FAST, probe=0.05))
-
-
 @pytest.fixture
 def surveys(server):
     days = DAYS["2020-11":]
@@ -263,23 +263,6 @@ def test_focus_skips_null_medians(server, surveys):
     assert values(fetch("focus", "12_months/IPCA", daily=True))[0] == 11
 
 
-def test_ibge_turns_to_sidra_after_bounded_retries(server):
-    server.faults["servicodados"] = [(500, b'{"statusCode":500}')] * 4
-    item = fetch("ibge", IBGE)
-    assert values(item) == MONTHS.tolist() and "read from SIDRA" in item.about["note"]
-
-
-@pytest.mark.parametrize(
-    ("fault", "message"),
-    [((403, b"<title>Just a moment...</title>"), "Cloudflare"), ((400, b"Tabela 9"), "Tabela 9")],
-)
-def test_sidra_refusals_are_not_retried(server, fault, message):
-    server.faults["apisidra"] = [fault]
-    with pytest.raises(DataError, match=f"status 500.*{message}"):
-        fetch("ibge", "t9/v9/n110")
-    assert len(server.asked("/n110/")) == 1 and len(server.asked("N110%5Ball%5D")) == 4
-
-
 @pytest.mark.parametrize("marker", ["-", "..", "...", "X"])
 def test_ibge_markers_are_gaps(server, marker):
     server.units[IBGE] = "Número-índice"
@@ -308,7 +291,7 @@ def test_ipeadata_without_values_is_a_failure():
 def test_fred_headers_markers_and_agent(server):
     server.faults[""] = [(200, b"DATE,ID\n2020-01-01,1\n2020-02-01,.\n2020-03-01,\n2020-04-01,4\n")]
     assert fetch("fred", "ID").about["gaps"] == ["2020-02 to 2020-03"]
-    assert [agent.split("/")[0] for agent in server.agents] == ["nkbr"]
+    assert server.agents == {http.requests.utils.default_user_agent()}
 
 
 @pytest.mark.parametrize(

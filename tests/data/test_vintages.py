@@ -171,6 +171,7 @@ def test_names_resolve(monkeypatch):
         ("ipca: {sorces: []}", "did you mean 'sources'"),
         ("ipca: {sources: [{provider: sgs, code: a/b}]}", "no sgs code"),
         ("cdi: {sources: [{provider: sgs, code: 12}]}", "give it 'start"),
+        ("di1: {sources: [{provider: tesouro, code: prefixado}]}", "the other panel"),
         ("My Series: {}", "rename"),
     ],
 )
@@ -183,10 +184,11 @@ def test_catalogue_mistakes(text, message):
 
 def test_check_tries_each_source_and_stores_nothing(server, capsys, folder):
     server.values["sgs", "22109"] = pd.Series(100.0, pd.date_range("2020", periods=4, freq="QS"))
-    server.faults["servicodados"] = [(400, b"no")]
+    server.faults = {"servicodados": [(400, b"no")], "apisidra": [(400, b"no")]}
     assert main(["data", "check", "gdp"]) == 1
-    first, second, _ = capsys.readouterr().out.splitlines()
+    first, soap, second, _, _ = capsys.readouterr().out.splitlines()
     assert first.startswith("ok") and "2020Q1 to 2020Q4" in first
+    assert soap.startswith("ok      gdp at www3.bcb.gov.br: 2020Q1 to 2020Q4")
     assert second.startswith("FAILED") and "t1621" in second
     assert not list(folder.iterdir())
 

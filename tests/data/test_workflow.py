@@ -12,6 +12,7 @@ import pytest
 import yaml
 from data.loopback import SILENCE
 
+from nkbr.config.load import load_config
 from nkbr.config.series import load_catalogue
 from nkbr.data.importing import import_vintage
 from nkbr.data.locate import VINTAGES, resolve_vintage, stored_names
@@ -22,7 +23,7 @@ from nkbr.paths import PIPELINE
 SNAKEFILE = f"""
 import sys
 from nkbr.errors import NkbrError
-SETTINGS = {{"vintage": config["vintage"], "seed": 1}}
+SETTINGS = {{"vintage": config["vintage"], "seed": 1, "download": {{"back_off": 0, "pause": 0}}}}
 include: "{PIPELINE}/workflow/rules/common.smk"
 include: "{PIPELINE}/workflow/rules/data.smk"
 rule all:
@@ -66,6 +67,7 @@ def snapshot(name):
     return {file: (file.stat().st_mtime_ns, file.read_bytes()) for file in files}
 
 
+@pytest.mark.slow
 def test_a_stored_vintage_is_never_touched_and_its_replacement_reruns():
     run("builtin")
     stored = snapshot("builtin")
@@ -90,10 +92,11 @@ def test_no_network_names_builtin(server):
     assert stored_names() == []
 
 
+@pytest.mark.slow
 def test_a_dead_provider_costs_only_its_series_until_a_retry(server):
     only(mine={"provider": "sgs", "code": 7}, us={"provider": "fred", "code": "ID"})
     server.values = {("sgs", "7"): MONTHS, ("fred", "ID"): MONTHS}
-    server.dead.add("fred.stlouisfed.org")
+    server.dead |= {"fred.stlouisfed.org", "alfred.stlouisfed.org"}
     assert "It lacks us" in run("today")
     (day,) = stored_names()
     assert Path(f"results/{day}/used").read_text().strip() == day
@@ -108,6 +111,7 @@ def test_a_dead_provider_costs_only_its_series_until_a_retry(server):
     assert snapshot(day) == stored and len(server.asked("sgs.7")) == 1
 
 
+@pytest.mark.slow
 def test_a_killed_download_stores_nothing_and_resumes(server, monkeypatch):
     monkeypatch.setenv("NKBR_TODAY", "2021-01-05")
     only(rate={"provider": "sgs", "code": 7, "start": "2010-01-01"})
@@ -128,6 +132,7 @@ def test_a_killed_download_stores_nothing_and_resumes(server, monkeypatch):
     assert len(Vintage.open(VINTAGES / "2021-01-05").series("rate")) == len(days)
 
 
+@pytest.mark.slow
 def test_today_gives_the_data_and_estimates_of_the_imported_vintage(server, shared, monkeypatch):
     monkeypatch.setenv("NKBR_TODAY", "2026-10-15")
     source = import_vintage([shared / "data/brazil-2026", shared / "data/outlook"], "imported")
@@ -138,7 +143,7 @@ def test_today_gives_the_data_and_estimates_of_the_imported_vintage(server, shar
     server.feed_flat_curve("2024-06", "2026-09")  # the panel ends in May 2024
     compared = ["closed_economy"]  # the series are compared below, so one study is enough
     whole = ["-s", str(PIPELINE / "Snakefile"), "--", "all"]
-    run("today", "effort=smoke", *whole)
+    run("today", "effort=smoke", "download={pause: 0}", *whole)
     run("imported", "effort=smoke", f"studies={compared}", *whole)
     today = Vintage.open(VINTAGES / "2026-10-15")
     assert today.manifest["absent"] == {}
@@ -147,5 +152,5 @@ def test_today_gives_the_data_and_estimates_of_the_imported_vintage(server, shar
     ours, theirs = (v.panel("di1").query("'2023-11' <= date < '2024-06'") for v in (today, source))
     assert ours.to_numpy().tolist() == theirs[theirs["business_days"] > 0].to_numpy().tolist()
     ours, theirs = (pd.read_csv(f"results/{v.name}/estimates.csv") for v in (today, source))
-    assert ours["study"].nunique() == 7
+    assert set(ours["study"]) == set(load_config({})["studies"])
     pd.testing.assert_frame_equal(ours.query("study in @compared").reset_index(drop=True), theirs)

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from nkbr.errors import DataError, MissingDataError
+from nkbr.prepare import seasonal
 from nkbr.prepare.seasonal import adjust
 
 
@@ -30,7 +31,21 @@ def test_failures_name_their_cure(tmp_path):
         adjust(smooth, additive=False)  # negative values have no logarithm
     with pytest.raises(DataError, match="x13_binary"):
         adjust(smooth, True, str(tmp_path / "absent"))
-    with pytest.raises(MissingDataError, match="three years"):
-        adjust(smooth[:30], True)
+    with pytest.raises(MissingDataError, match="40 months of made_up, which has 39"):
+        adjust(smooth[:39], True)
     with pytest.raises(MissingDataError, match="2001-09"):
         adjust(smooth.drop(smooth.index[2]), True)
+
+
+def test_forty_months_do_unless_the_model_needs_more():
+    smooth, pattern = parts("M", 12)
+    assert adjust((smooth + pattern)[:40], additive=True).notna().all()
+    with pytest.raises(MissingDataError, match="over 40 periods"):
+        adjust((smooth.cumsum() + pattern)[:40], additive=True)
+
+
+def test_a_time_out_does_not_blame_the_path(monkeypatch):
+    monkeypatch.setattr(seasonal, "TIMEOUT", 1e-6)
+    with pytest.raises(DataError, match="did not finish made_up") as error:
+        adjust(parts("M", 12)[0], additive=True)
+    assert "x13_binary" not in str(error.value)

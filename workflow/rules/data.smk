@@ -104,6 +104,7 @@ else:
             runtime=5,
         params:
             vintage=VINTAGE,
+            policy=SETTINGS["download"],
             providers=sorted({s.provider for entry in CATALOGUE.values() for s in entry.sources}),
             run=THIS_RUN,
         script:
@@ -130,6 +131,7 @@ else:
             params:
                 vintage=VINTAGE,
                 series=series,
+                policy=SETTINGS["download"],
                 entry=entry.model_dump_json(),
                 run=THIS_RUN,
             script:

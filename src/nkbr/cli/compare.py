@@ -36,7 +36,7 @@ def _other_settings(a: str, b: str) -> list[str]:
         old, new = (json.loads((RESULTS / n / "run.json").read_bytes())["config"] for n in (a, b))
     except (OSError, ValueError, KeyError):
         return ["A run.json is missing or unreadable, so the two runs' settings were not compared."]
-    harmless = {"vintage", "chunk_size", "studies"}
+    harmless = {"vintage", "chunk_size", "studies", "download"}
     keys = sorted(key for key in {*old, *new} - harmless if old.get(key) != new.get(key))
     warning = f"The runs also differ in their settings ({', '.join(keys)}), which moves estimates."
     return [warning] if keys else []

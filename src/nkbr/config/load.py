@@ -16,6 +16,7 @@ from nkbr.config.base import (
     reject_unknown,
     validate,
 )
+from nkbr.config.download import Policy
 from nkbr.errors import ConfigError
 from nkbr.paths import PIPELINE
 
@@ -32,6 +33,7 @@ class Settings(Section):
     studies: list[str]
     chunk_size: PositiveInt
     x13_binary: str | None
+    download: Policy = Policy()
 
 
 def overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -23,19 +23,21 @@ CODES = {
     "ipeadata": (r"\w+", "BM12_TJOVER12"),
     "fred": (r"\w+", "CPIAUCSL"),
     "b3": (r"PRE|DI1", "PRE"),
+    "tesouro": (r"prefixado", "prefixado"),
 }
 
 
 class Source(Section):
     """One place where a series can be downloaded."""
 
-    provider: Literal["sgs", "focus", "ibge", "ipeadata", "fred", "b3"]
+    provider: Literal["sgs", "focus", "ibge", "ipeadata", "fred", "b3", "tesouro"]
     code: Annotated[str, BeforeValidator(str)]
     start: date | None = None
     daily: bool = False
     unit: str | None = None
     labels: list[str] = Field(default_factory=list)
     confirmed: bool = True
+    stand_in: str | None = None  # what it really is, if it is not quite the series
 
     @model_validator(mode="after")
     def _well_formed(self) -> Self:
@@ -75,8 +77,8 @@ class Series(Section):
             needs_start = source.provider == "b3" or (source.provider == "sgs" and daily)
             if needs_start and not source.start:
                 raise ValueError(f"{source} is asked for by dates, so give it 'start: YYYY-MM-DD'")
-            if (source.provider == "b3") != (self.frequency == "panel"):
-                raise ValueError("b3 serves panels, and no other provider does")
+            if (source.provider in ("b3", "tesouro")) != (self.frequency == "panel"):
+                raise ValueError("b3 and tesouro serve panels, and no other provider does")
         return self
 
 
@@ -96,8 +98,13 @@ def load_catalogue() -> dict[str, Series]:
             raise ConfigError(f"{file}, series {name}: di1 and pre_curve are the only panels.")
         if not (isinstance(name, str) and re.fullmatch(SERIES_NAME, name)):
             raise ConfigError(f"{file}: rename '{name}' with lower-case letters, digits and _.")
-    return {
+    catalogue = {
         name: validate(Series, entry, f"{file}, series {name}")
         for name, entry in entries.items()
         if entry is not None
     }
+    for name, entry in catalogue.items():
+        for source in entry.sources if entry.frequency == "panel" else []:
+            if (source.code == "DI1") != (name == "di1"):
+                raise ConfigError(f"{file}, series {name}: {source} serves the other panel.")
+    return catalogue

@@ -3,7 +3,7 @@
 import json
 import re
 import shutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from importlib import import_module
@@ -11,11 +11,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from nkbr.config.download import Policy
 from nkbr.config.series import Series, Source
 from nkbr.data.checks import checked
 from nkbr.data.locate import DATED, RETRY, download_day
 from nkbr.data.periods import finished
-from nkbr.data.providers.http import Policy, TransientError, UnreachableError, unreachable
+from nkbr.data.providers.http import TransientError, UnreachableError, hosts
+from nkbr.data.providers.probe import silent_hosts
 from nkbr.data.providers.session import Session
 from nkbr.data.relations import cross_checked
 from nkbr.data.store import Item, describe, publish, timestamp
@@ -23,7 +25,7 @@ from nkbr.errors import DataError
 
 DOWNLOADS = Path("data/downloads")
 OFFLINE = "The builtin vintage needs no network: `snakemake --cores 8 --config vintage=builtin`."
-GIVE_UP_AFTER = 3  # sources of one provider that got no reply, in one run
+GIVE_UP_AFTER = 3  # sources that got no reply from a host, in one run
 # Days after which a last observation is suspiciously old.
 STALE = {"daily": 30, "panel": 75, "monthly": 200, "quarterly": 330, "annual": 800}
 Say = Callable[[str], None]
@@ -31,11 +33,11 @@ Say = Callable[[str], None]
 
 @dataclass(frozen=True)
 class Download:
-    """One day's download. ``down`` holds the providers not to be asked, and why."""
+    """One day's download. ``doubted`` holds the hosts that failed the probe."""
 
     day: date
     say: Say
-    down: Mapping[str, str] = field(default_factory=dict)
+    doubted: Collection[str] = ()
     policy: Policy = field(default_factory=Policy)
     root: Path = DOWNLOADS
 
@@ -44,63 +46,78 @@ class Download:
         """Where the day's replies wait until a vintage has them all."""
         return self.root / self.day.isoformat()
 
-    def _why_down(self, provider: str) -> str:
-        if len(list(self.folder.glob(f"silent/{provider}_*"))) >= GIVE_UP_AFTER:
-            return f"{provider} is unreachable: it left {GIVE_UP_AFTER} other series unanswered"
-        return self.down.get(provider, "")
-
-    def source(self, name: str, entry: Series, source: Source) -> Item:
-        """A checked series from one source. A DataError's message is a clause."""
-        key = re.sub(r"\W+", "_", str(source))
-        session = Session(
-            source.provider,
-            self.root,
-            self.folder / "replies" / name / key,
-            self.day,
-            self.policy,
-            lambda message: self.say(f"{name}: {message}"),
-            self._why_down(source.provider),
-        )
+    def _table(self, name: str, entry: Series, source: Source, session: Session) -> pd.DataFrame:
+        silent = self.folder / "silent" / session.host
+        if len(list(silent.glob("*"))) >= GIVE_UP_AFTER:
+            session.down = f"{session.host} is unreachable: it left other series unanswered"
         # Imported on demand: python-bcb alone would cost every job a second.
         client = import_module(f"nkbr.data.providers.{source.provider}")
         try:
             table = client.download(session, source, source.daily or entry.frequency == "daily")
             table, notes = finished(table, entry, source, self.day)
-            table = checked(name, table, entry)
+            session.notes += notes
+            return checked(name, table, entry)
         except UnreachableError:
-            (self.folder / "silent").mkdir(parents=True, exist_ok=True)
-            if not session.down:
-                (self.folder / "silent" / key).touch()
+            silent.mkdir(parents=True, exist_ok=True)
+            (silent / _key(source)).touch()
             raise
         except DataError as error:
             if not isinstance(error, TransientError):  # the next attempt must not reuse them
                 shutil.rmtree(session.folder, ignore_errors=True)
             raise
-        if (
-            not entry.ended
-            and (self.day - table["date"].max().date()).days > STALE[entry.frequency]
-        ):
-            notes.append("its last value is old: the provider may have ended it")
-        retrieved = timestamp(max(file.stat().st_mtime for file in session.files))
-        about = describe(
-            table, entry, source.provider, source.code, retrieved, *session.notes, *notes
+
+    def route(self, name: str, entry: Series, source: Source, host: str) -> Item:
+        """A checked series from one host of one source. A DataError's message is a clause."""
+        session = Session(
+            host,
+            self.root,
+            self.folder / "replies" / name / _key(source) / host,
+            self.day,
+            self.policy,
+            lambda message: self.say(f"{name}: {message}"),
+            lambda table: checked(name, table, entry),
+            doubted=host in self.doubted,
         )
+        table, notes = self._table(name, entry, source, session), session.notes
+        age = (self.day - table["date"].max().date()).days
+        if not entry.ended and age > STALE[entry.frequency]:
+            notes.append("its last value is old: the provider may have ended it")
+        if source.stand_in:
+            notes.insert(0, f"a stand-in for {entry.description}")
+            entry = entry.model_copy(update={"description": source.stand_in})
+        retrieved = timestamp(max(file.stat().st_mtime for file in session.files))
+        about = describe(table, entry, source.provider, source.code, retrieved, *notes)
+        about |= {"stand_in": True} if source.stand_in else {}
+        about |= {"provisional": True} if session.provisional else {}
         return Item(table, about, {f"{name}/{file.name}": file for file in session.files})
 
     def series(self, name: str, entry: Series) -> Item:
-        """A series from the first of its sources that passes every check."""
+        """A series from the first source and host that passes every check."""
         failures: list[str] = []
         for source in entry.sources:
-            try:
-                item = self.source(name, entry, source)
-            except DataError as error:
-                failures.append(f"{source}: {error}")
-                continue
-            notes = [item.about["note"], *(f"used in place of {failure}" for failure in failures)]
-            return Item(
-                item.table, {**item.about, "note": "; ".join(filter(None, notes))}, item.raw
-            )
+            for host in hosts(source.provider):
+                try:
+                    item = self.route(name, entry, source, host)
+                except DataError as error:
+                    failures.append(f"{source}{at(source, host)}: {error}")
+                    continue
+                if not failures:
+                    return item
+                notes = [item.about["note"], f"read from {host}"]
+                notes += [f"used in place of {failure}" for failure in failures]
+                about = {**item.about, "note": "; ".join(filter(None, notes))}
+                about |= {"provisional": True} if source.stand_in else {}
+                return Item(item.table, about, item.raw)
         raise DataError("; ".join(failures))
+
+
+def _key(source: Source) -> str:
+    return re.sub(r"\W+", "_", str(source))
+
+
+def at(source: Source, host: str) -> str:
+    """Words that name a host, unless it is its provider's first."""
+    return "" if host == hosts(source.provider)[0] else f" at {host}"
 
 
 def summary(item: Item) -> str:
@@ -112,31 +129,31 @@ def summary(item: Item) -> str:
 
 
 def probe(providers: Iterable[str], policy: Policy) -> dict[str, str]:
-    """The providers that do not answer, and why. If none answers, there is no network."""
-    wanted = set(providers)
-    down = unreachable(sorted(wanted), policy)
-    if set(down) == wanted:
-        reasons = "; ".join(down.values()) or "the catalogue names no source"
+    """The hosts that do not answer, and why. If none answers, there is no network."""
+    wanted = sorted(set(providers))
+    silent = silent_hosts(wanted, policy)
+    if all(host in silent for provider in wanted for host in hosts(provider)):
+        reasons = "; ".join(silent.values()) or "the catalogue names no source"
         raise DataError(
             f"No provider answers, so check the network or proxy ({reasons}). {OFFLINE}"
         )
-    return down
+    return silent
 
 
-def begin(vintage: str, providers: Iterable[str], output: Path, say: Say) -> None:
-    """Start a run: note in ``output`` which providers are down."""
-    down = probe(providers, Policy())
+def begin(vintage: str, providers: Iterable[str], policy: Policy, output: Path, say: Say) -> None:
+    """Start a run: note in ``output`` which hosts seem to be down."""
+    silent = probe(providers, policy)
     shutil.rmtree(Download(download_day(vintage), say).folder / "silent", ignore_errors=True)
-    for reason in down.values():
-        say(f"{reason}. Its series come from a second source, or are left out.")
-    output.write_text(json.dumps(down), encoding="utf-8")
+    for reason in silent.values():
+        say(f"{reason}. It is still asked, but only once for a series.")
+    output.write_text(json.dumps(silent), encoding="utf-8")
 
 
 def download_series(
-    vintage: str, name: str, entry: Series, probed: Path, output: Path, say: Say
+    vintage: str, name: str, entry: Series, policy: Policy, probed: Path, output: Path, say: Say
 ) -> None:
     """Write a series, or the reason why there is none, to the folder ``output``."""
-    download = Download(download_day(vintage), say, json.loads(probed.read_bytes()))
+    download = Download(download_day(vintage), say, json.loads(probed.read_bytes()), policy)
     try:
         item = download.series(name, entry)
     except DataError as error:
@@ -171,8 +188,13 @@ def store_download(folder: Path, outcomes: Iterable[Path], say: Say) -> None:
             f"It lacks {', '.join(absent)}; only the studies that need them are left out. "
             f"`nkbr data list` says why, and `--config vintage={RETRY}` tries them again."
         )
+    provisional = [name for name, item in items.items() if item.about.get("provisional")]
+    for name in provisional:
+        about = items[name].about
+        what = f"is a stand-in: {about['description']}" if about.get("stand_in") else "has gaps"
+        say(f"Warning: {name} {what}. `--config vintage={RETRY}` tries its source again.")
     day = download_day(folder.name).isoformat()
     for replies in DOWNLOADS.iterdir():
-        spent = replies.name < day or (replies.name == day and not absent)
+        spent = replies.name < day or (replies.name == day and not absent and not provisional)
         if DATED.fullmatch(replies.name) and spent:
             shutil.rmtree(replies)

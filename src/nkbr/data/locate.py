@@ -59,7 +59,8 @@ def _todays_name(retry: bool) -> str:
         return day
     latest = rounds[max(rounds)]
     manifest = read_manifest(VINTAGES / latest)
-    if manifest["origin"] != "download" or (retry and manifest["absent"]):
+    lacking = manifest["absent"] or any(s.get("provisional") for s in manifest["series"].values())
+    if manifest["origin"] != "download" or (retry and lacking):
         return f"{day}.{max(rounds) + 1}"
     return latest
 

@@ -66,7 +66,7 @@ def _key(words: str) -> str:
 def _bears(column: Column, source: Source) -> bool:
     """Whether a column is that source's, as its provider's site exports it."""
     table, header = column.table, column.name
-    if source.provider in ("sgs", "sgs_soap"):
+    if source.provider == "sgs":
         match = SGS_HEADER.fullmatch(header)
         return bool(match and match[1] == source.code)
     if source.provider == "ibge":
@@ -83,7 +83,7 @@ def _bears(column: Column, source: Source) -> bool:
 def _identify(column: Column, catalogue: Mapping[str, Series]) -> tuple[str, Source | None] | None:
     for name, entry in catalogue.items():
         for source in entry.sources:
-            if _bears(column, source):
+            if _bears(column, source) and not source.stand_in:
                 return name, source
     table = column.table
     names = [*table.category.split(" / "), without_unit(column.name)]

@@ -1,7 +1,9 @@
 """B3's curve and DI1 settlements on the last session of each month."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
@@ -14,6 +16,7 @@ from nkbr.data.providers.b3_files import (
     settlements,
     unpack,
 )
+from nkbr.data.providers.http import Reply, UnreachableError
 from nkbr.data.providers.session import Session
 from nkbr.errors import DataError
 
@@ -21,6 +24,7 @@ BASE = "https://www.b3.com.br/pesquisapregao/download?filelist="
 SHORT_REPORTS_FROM = date(2022, 11, 1)  # 70 KB each; before, only the full ones of 11 MB exist
 STEPS_BACK = 5
 EMPTY_MONTHS = 12
+GIVE_UP_AFTER = STEPS_BACK + 2  # files in a row that fail, after which only kept ones are read
 
 
 def _session_table(archive: Session, code: str, day: date) -> pd.DataFrame:
@@ -29,40 +33,78 @@ def _session_table(archive: Session, code: str, day: date) -> pd.DataFrame:
     else:
         kind = "SPRD" if day >= SHORT_REPORTS_FROM else "PR"
         name, read = f"{kind}{day:%y%m%d}.zip", settlements
-    return archive.fetch(name, f"{BASE}{name},", lambda reply: read(unpack(reply), day))
+
+    def parse(reply: Reply) -> pd.DataFrame:
+        table = read(unpack(reply), day)
+        archive.check(table)  # before it is kept for good
+        return table
+
+    return archive.fetch(name, f"{BASE}{name},", parse)
 
 
-def _month_end(session: Session, code: str, month: pd.Period) -> pd.DataFrame | None:
-    archive = replace(session, folder=session.root / "b3")
-    for day in sessions(month)[:STEPS_BACK]:
-        # That a day has no file is remembered for this download only, in case B3 was at fault.
-        absent = session.folder / f"{day}.absent"
-        if absent.exists():
-            continue
-        try:
-            return _session_table(archive, code, day)
-        except NoSessionError:
-            absent.parent.mkdir(parents=True, exist_ok=True)
-            absent.touch()
-    return None
+@dataclass
+class _Archive:
+    """B3's files, with a record of those that failed."""
+
+    session: Session
+    code: str
+    failed: dict[date, DataError] = field(default_factory=dict)
+    in_a_row: int = 0
+
+    def __post_init__(self) -> None:
+        self.kept = replace(self.session, folder=self.session.root / "b3")
+
+    def month_end(self, month: pd.Period) -> pd.DataFrame | None:
+        """The latest of the month's last sessions that has a usable file."""
+        for day in sessions(month)[:STEPS_BACK]:
+            # That a day has no file is remembered for this download only, in case B3 was at fault.
+            absent = self.session.folder / f"{day}.absent"
+            if absent.exists():
+                continue
+            try:
+                table = _session_table(self.kept, self.code, day)
+            except NoSessionError:
+                absent.parent.mkdir(parents=True, exist_ok=True)
+                absent.touch()
+            except DataError as error:
+                self.failed[day], self.in_a_row = error, self.in_a_row + 1
+                if self.in_a_row >= GIVE_UP_AFTER:
+                    self.kept.down = self.kept.down or str(error)
+            else:
+                self.in_a_row = 0
+                return table
+        return None
+
+
+def _account(archive: _Archive, months: pd.PeriodIndex, found: Mapping[pd.Period, Any]) -> None:
+    """Name the months that failures moved or cost, and raise if they cost too many."""
+    troubled = {pd.Period(day, "M"): day for day in reversed(archive.failed)}
+    lost = [month for month in months if month in troubled and month not in found]
+    if lost and (len(lost) > EMPTY_MONTHS or not found):
+        first = archive.failed[troubled[lost[0]]]
+        kind = UnreachableError if isinstance(first, UnreachableError) else DataError
+        raise kind(f"{len(lost)} of {len(months)} months failed, first {lost[0]}: {first}")
+    for month, day in sorted(troubled.items()):
+        used = f"is from {found[month]['date'].iloc[0]:%Y-%m-%d}" if month in found else "is a gap"
+        archive.session.notes.append(f"{month} {used}, as {day} failed ({archive.failed[day]})")
+    archive.session.provisional = bool(lost)
 
 
 def download(session: Session, source: Source, daily: bool) -> pd.DataFrame:
     """Every finished month since the source's start. A file is fetched once, and kept for good."""
     months = pd.period_range(source.start, pd.Period(session.day, "M") - 1, freq="M")
-    tables, empty = [], 0
+    archive, found = _Archive(session, source.code), {}
     for count, month in enumerate(months, 1):
-        table = _month_end(session, source.code, month)
-        empty = empty + 1 if table is None else 0
-        if empty == EMPTY_MONTHS:
-            raise DataError(f"B3 has no file for the {empty} months up to {month}; check 'start'")
-        if table is not None:
-            tables.append(table)
-        if month.month == 12:
+        if (table := archive.month_end(month)) is not None:
+            found[month] = table
+        if count == EMPTY_MONTHS and not found and not archive.failed:
+            raise DataError(f"B3 has no file for the {count} months up to {month}; check 'start'")
+        if month.month == 12 and not archive.kept.down:
             session.say(f"{count} of {len(months)} months")
-    if not tables:
+    _account(archive, months, found)
+    if not found:
         raise DataError("B3 has no file for any month since the source's start")
-    table = pd.concat(tables, ignore_index=True)
+    table = pd.concat(found.values(), ignore_index=True)
     if source.code == "PRE":
         return table
     if len(wrong := table[mispriced(table)]):

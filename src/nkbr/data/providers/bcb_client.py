@@ -14,7 +14,7 @@ import httpx
 import tenacity
 from bcb.exceptions import BCBError
 
-from nkbr.data.providers.http import HOSTS, Reply
+from nkbr.data.providers.http import Reply
 from nkbr.data.providers.session import Session
 
 _NOTHING = Reply(b"")
@@ -27,7 +27,7 @@ class _Transport(httpx.BaseTransport):
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
         # Always the public host: Olinda's replies can point to an internal one.
-        host = HOSTS[self.session.provider][0]
+        host = self.session.host
         self.last = self.session.get(f"https://{host}{request.url.raw_path.decode()}")
         return httpx.Response(self.last.status, content=self.last.body)
 

@@ -1,10 +1,8 @@
-"""One request to a provider, with timeouts; and a quick test of which providers answer."""
+"""One request to a provider, with timeouts."""
 
 import os
 import re
-import threading
 import time
-from collections.abc import Iterable
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -12,20 +10,23 @@ import requests
 import urllib3
 
 from nkbr import __version__
+from nkbr.config.download import Policy
 from nkbr.errors import DataError
 
 # With this set to http://mirror, https://host/path is asked for as http://mirror/host/path.
 MIRROR = "NKBR_MIRROR"
 MAX_REPLY = 100_000_000
-AGENT = f"nkbr/{__version__}"  # FRED hangs on an agent that looks like a browser
+# Each provider's hosts, which serve the same codes and are tried in order.
 HOSTS = {
-    "sgs": ["api.bcb.gov.br"],
+    "sgs": ["api.bcb.gov.br", "www3.bcb.gov.br"],
     "focus": ["olinda.bcb.gov.br"],
-    "ibge": ["servicodados.ibge.gov.br", "apisidra.ibge.gov.br"],
+    "ibge": ["servicodados.ibge.gov.br", "apisidra.ibge.gov.br"],  # SIDRA often refuses scripts
     "ipeadata": ["www.ipeadata.gov.br"],
-    "fred": ["fred.stlouisfed.org"],
+    "fred": ["fred.stlouisfed.org", "api.stlouisfed.org", "alfred.stlouisfed.org"],
     "b3": ["www.b3.com.br"],
+    "tesouro": ["www.tesourotransparente.gov.br"],
 }
+FRED_KEY = "FRED_API_KEY"
 
 
 class TransientError(DataError):
@@ -36,21 +37,16 @@ class TransientError(DataError):
         self.wait = wait
 
 
+class GatewayError(TransientError):
+    """A server on the way gave up waiting for the reply."""
+
+
 class UnreachableError(TransientError):
     """No complete reply arrived."""
 
 
-@dataclass(frozen=True)
-class Policy:
-    """How patient and how polite to be, in seconds."""
-
-    connect: float = 10
-    silence: float = 45  # SGS takes about 30 s to refuse an unknown code
-    total: float = 300
-    attempts: int = 4
-    back_off: float = 1  # doubled after each attempt
-    pause: float = 0.2  # after each request, during which no job may ask that provider
-    probe: float = 12
+class SlowError(UnreachableError):
+    """The host took the request, and did not finish its reply in time."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +67,9 @@ class Reply:
     def require_ok(self) -> None:
         """Raise unless the status is 200."""
         message = f"status {self.status}: {self.gist()}"
-        if self.status in (304, 408, 429) or self.status >= 500:
+        if self.status in (408, 504):
+            raise GatewayError(message, self.retry_after)
+        if self.status in (304, 429) or self.status >= 500:
             raise TransientError(message, self.retry_after)
         if self.status == 403 and b"Just a moment" in self.body:
             raise DataError("status 403: the site's Cloudflare challenge refuses scripts")
@@ -89,66 +87,55 @@ def address(url: str) -> str:
     return f"{mirror.rstrip('/')}/{url.split('://', 1)[1]}" if mirror else url
 
 
-def _cause(error: Exception) -> str:
-    if isinstance(error, requests.Timeout | urllib3.exceptions.TimeoutError):
-        return "timed out"
-    if isinstance(error, requests.exceptions.SSLError):
-        return "its TLS certificate or handshake failed"
-    if isinstance(error, requests.ConnectionError):
-        return "no connection"
-    return (
-        "the reply was cut off" if isinstance(error, urllib3.exceptions.HTTPError) else str(error)
-    )
+def hosts(provider: str) -> list[str]:
+    """The hosts that can be asked. FRED's API needs a key."""
+    keyed = bool(os.environ.get(FRED_KEY))
+    return [host for host in HOSTS[provider] if keyed or host != "api.stlouisfed.org"]
 
 
-def get(url: str, policy: Policy) -> Reply:
-    """One attempt. The URL must be percent-encoded already."""
-    target, started, body = address(url), time.monotonic(), bytearray()
+def headers(url: str) -> dict[str, str]:
+    """Our user agent, except for FRED, which hangs on any but an HTTP library's own."""
+    own = urlsplit(url).hostname not in HOSTS["fred"]
+    return {"User-Agent": f"nkbr/{__version__}"} if own else {}
+
+
+def failure(url: str, error: Exception) -> UnreachableError:
+    """The error for a request that got no reply. It never shows the URL, which may hold a key."""
+    slow = isinstance(error, requests.ReadTimeout | urllib3.exceptions.ReadTimeoutError)
+    if slow or isinstance(error, requests.Timeout | urllib3.exceptions.TimeoutError):
+        cause = "timed out"
+    elif isinstance(error, requests.exceptions.SSLError):
+        cause = "its TLS certificate or handshake failed"
+    elif isinstance(error, requests.ConnectionError):
+        cause = "no connection"
+    elif isinstance(error, urllib3.exceptions.HTTPError):
+        cause = "the reply was cut off"
+    else:
+        cause = type(error).__name__
+    kind = SlowError if slow else UnreachableError
+    return kind(f"{urlsplit(url).hostname} is unreachable: {cause}")
+
+
+def get(url: str, policy: Policy, soap: bytes | None = None) -> Reply:
+    """One attempt: a GET, or the POST of a SOAP request. The URL must be percent-encoded."""
+    started, body = time.monotonic(), bytearray()
+    kind = {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": '""'} if soap else {}
     try:
-        with requests.get(
-            target,
-            headers={"User-Agent": AGENT},
+        with requests.request(
+            "POST" if soap else "GET",
+            address(url),
+            data=soap,
+            headers=headers(url) | kind,
             timeout=(policy.connect, policy.silence),
             stream=True,
         ) as response:
             while chunk := response.raw.read1(65536, decode_content=True):
                 body += chunk
                 if time.monotonic() - started > policy.total:
-                    raise requests.Timeout
+                    raise requests.ReadTimeout
                 if len(body) > MAX_REPLY:
                     raise DataError(f"the reply is over {MAX_REPLY:,} bytes")
     except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-        host = urlsplit(target).hostname or target
-        raise UnreachableError(f"{host} is unreachable: {_cause(error)}") from None
+        raise failure(url, error) from None
     wait = response.headers.get("Retry-After", "")
     return Reply(bytes(body), response.status_code, min(float(wait), 60) if wait.isdecimal() else 0)
-
-
-def unreachable(providers: Iterable[str], policy: Policy) -> dict[str, str]:
-    """The providers that give no reply of any status within ``policy.probe``, and why.
-
-    Each host gets a thread that can be abandoned, since a name look-up has no timeout.
-    """
-    hosts = {host: provider for provider in providers for host in HOSTS[provider]}
-    problems = {host: f"{host} is unreachable: timed out" for host in hosts}
-
-    def ask(host: str) -> None:
-        for wait in (0, policy.back_off):
-            time.sleep(wait)
-            try:
-                url, agent = address(f"https://{host}/"), {"User-Agent": AGENT}
-                requests.head(url, headers=agent, timeout=policy.probe / 2)
-            except requests.RequestException as error:
-                problems[host] = f"{host} is unreachable: {_cause(error)}"
-            else:
-                problems[host] = ""
-                return
-
-    threads = [threading.Thread(target=ask, args=[host], daemon=True) for host in hosts]
-    deadline = time.monotonic() + policy.probe
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join(max(deadline - time.monotonic(), 0))
-    reasons = {provider: [problems[h] for h in HOSTS[provider]] for provider in hosts.values()}
-    return {provider: found[0] for provider, found in reasons.items() if all(found)}

@@ -55,17 +55,6 @@ def parse(reply: Reply, unit: str | None = None) -> pd.DataFrame:
 
 
 def download(session: Session, source: Source, daily: bool) -> pd.DataFrame:
-    """The whole series. SIDRA comes second, as it often refuses scripts."""
-    aggregates, sidra = urls(source.code)
-    read = partial(parse, unit=source.unit)
-    try:
-        return session.fetch("aggregates.json", aggregates, read)
-    except DataError as first:
-        try:
-            table = session.fetch("sidra.json", sidra, read)
-        except DataError as second:
-            if str(second) == str(first):
-                raise
-            raise type(second)(f"{first}; then SIDRA: {second}") from None
-        session.notes.append(f"read from SIDRA, as the aggregates service failed ({first})")
-        return table
+    """The whole series, from the session's host."""
+    url = next(url for url in urls(source.code) if session.host in url)
+    return session.fetch("values.json", url, partial(parse, unit=source.unit))

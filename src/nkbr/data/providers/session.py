@@ -1,6 +1,7 @@
 """The requests behind one source: retried, paced, and kept so that a download resumes."""
 
 import json
+import math
 import time
 import uuid
 from collections.abc import Callable, Iterable
@@ -13,7 +14,8 @@ import pandas as pd
 import tenacity
 from filelock import FileLock
 
-from nkbr.data.providers.http import Policy, Reply, TransientError, UnreachableError, get
+from nkbr.config.download import Policy
+from nkbr.data.providers.http import Reply, TransientError, UnreachableError, get
 from nkbr.errors import DataError
 
 T = TypeVar("T")
@@ -23,36 +25,51 @@ T = TypeVar("T")
 class Session:
     """``root`` is shared by all jobs; ``folder`` holds this source's replies of this ``day``.
 
-    ``down`` is the reason, if any, for which the provider is not to be asked at all.
+    ``down`` is the reason, if any, for which the host is not to be asked at all. A ``doubted``
+    host failed the probe, and is not asked twice until it has answered. ``check`` raises for a
+    table that the series cannot hold, and ``provisional`` says that a retry may get more.
     """
 
-    provider: str
+    host: str
     root: Path
     folder: Path
     day: date
     policy: Policy
     say: Callable[[str], None]
+    check: Callable[[pd.DataFrame], Any]
     down: str = ""
+    doubted: bool = False
+    provisional: bool = False
     files: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def get(self, url: str) -> Reply:
-        """One attempt. A provider gets one request at a time, whatever the number of jobs."""
+    def get(self, url: str, soap: bytes | None = None) -> Reply:
+        """One attempt. A host gets one request at a time, whatever the number of jobs."""
         self.root.mkdir(parents=True, exist_ok=True)
-        with FileLock(self.root / f"{self.provider}.lock"):
+        with FileLock(self.root / f"{self.host}.lock"):
             try:
-                return get(url, self.policy)
+                reply = get(url, self.policy, soap)
             finally:
                 time.sleep(self.policy.pause)
+        self.doubted = False
+        return reply
 
     def _wait(self, state: Any) -> float:
         doubling = self.policy.back_off * 2 ** (state.attempt_number - 1)
         return max(doubling, state.outcome.exception().wait)
 
     def fetch(
-        self, name: str, request: str | Callable[[], Reply], parse: Callable[[Reply], T]
+        self,
+        name: str,
+        request: str | Callable[[], Reply],
+        parse: Callable[[Reply], T],
+        keep: Callable[[T], Any] = lambda result: True,
+        twice_only: tuple[type[Exception], ...] = (),
     ) -> T:
-        """The parsed reply to a URL or a call. Only a reply that parses is kept, as ``name``."""
+        """The parsed reply to a URL or a call. One that parses is kept as ``name``, if ``keep``.
+
+        Errors in ``twice_only`` end the attempts early, as the caller has a better cure.
+        """
         file = self.folder / name
         if file.is_file():
             try:
@@ -60,8 +77,9 @@ class Session:
             except DataError:
                 self.say(f"{file} is damaged, so it is fetched again")
             else:
-                self.files.append(file)
-                return result
+                if keep(result):
+                    self.files.append(file)
+                    return result
         if self.down:
             raise UnreachableError(self.down)
 
@@ -69,13 +87,19 @@ class Session:
             reply = self.get(request) if isinstance(request, str) else request()
             return reply, parse(reply)
 
+        def stop(state: Any) -> bool:
+            limit = 2 if isinstance(state.outcome.exception(), twice_only) else math.inf
+            return self.doubted or state.attempt_number >= min(limit, self.policy.attempts)
+
         reply, result = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(TransientError),
-            stop=tenacity.stop_after_attempt(self.policy.attempts),
+            stop=stop,
             wait=self._wait,
             before_sleep=self._report_retry,
             reraise=True,
         )(attempt)
+        if not keep(result):
+            return result
         file.parent.mkdir(parents=True, exist_ok=True)
         draft = file.with_name(f".{uuid.uuid4().hex}")
         draft.write_bytes(reply.body)

@@ -1,5 +1,8 @@
 """The central bank's time-series service, SGS."""
 
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -8,13 +11,15 @@ import pandas as pd
 
 from nkbr.config.series import Source
 from nkbr.data.providers.bcb_client import through
-from nkbr.data.providers.http import Reply
+from nkbr.data.providers.http import HOSTS, GatewayError, Reply, SlowError, TransientError
 from nkbr.data.providers.session import Session, json_body, observations, records
+from nkbr.data.providers.sgs_soap import NO_VALUES, parse_soap, request_soap
 from nkbr.errors import DataError
 
 WINDOW_YEARS = 5  # the limit is ten, but such requests often time out
 SHORTEST_WINDOW = timedelta(days=365)
 EPOCH = date(1900, 1, 1)
+SLOW = (SlowError, GatewayError)
 Window = tuple[date, date]
 
 
@@ -25,7 +30,7 @@ class WindowTooLongError(DataError):
 def parse(reply: Reply) -> pd.DataFrame:
     """A reply's rows, in its order. A range with no observation gives none."""
     # These two errors also arrive with status 200.
-    if reply.status in (200, 404) and b"Value(s) not found" in reply.body:
+    if reply.status in (200, 404) and NO_VALUES in reply.body:
         return observations([], "%d/%m/%Y")
     if reply.status == 406 or b"janela de consulta" in reply.body:
         raise WindowTooLongError(
@@ -47,41 +52,71 @@ def windows(start: date, end: date) -> list[Window]:
     return [(first, following - timedelta(days=1)) for first, following in pairwise(edges)]
 
 
-def _ask(session: Session, code: str, window: Window | None) -> pd.DataFrame:
-    unchanged = 0
+@dataclass
+class _Asker:
+    """Asks either host for one series, in windows that shrink until they are served."""
 
-    def request() -> Reply:
-        nonlocal unchanged
+    session: Session
+    code: str
+    longest: timedelta = timedelta.max
+
+    def _request(self, window: Window | None, earlier: int) -> Reply:
         start, end = window or (None, None)
-        if unchanged > 1:  # a cache keeps answering 304, so ask for dates that it has not seen
-            start, end = (start or EPOCH) - timedelta(days=unchanged), end or session.day
-        reply = through(session, lambda: bcb.sgs.get_json(code, start, end))
-        unchanged += reply.status == 304
-        return reply
+        soap = self.session.host != HOSTS["sgs"][0]
+        if earlier or soap:  # a cache that misbehaves is asked for dates that it has not seen
+            start, end = (start or EPOCH) - timedelta(days=earlier), end or self.session.day
+        if soap and start and end:
+            return request_soap(self.session, self.code, start, end)
+        return through(self.session, lambda: bcb.sgs.get_json(self.code, start, end))
 
-    try:
-        name = f"{window[0]}_{window[1]}.json" if window else "all.json"
-        return session.fetch(name, request, parse)
-    except WindowTooLongError:
-        if window is None or window[1] - window[0] <= SHORTEST_WINDOW:
-            raise
-        middle = window[0] + (window[1] - window[0]) // 2
-        halves = [(window[0], middle), (middle + timedelta(days=1), window[1])]
-        return pd.concat([_ask(session, code, half) for half in halves])
+    def _fetch(self, window: Window | None, again: bool, can_halve: bool) -> pd.DataFrame:
+        unchanged, soap = 0, self.session.host != HOSTS["sgs"][0]
+
+        def request() -> Reply:
+            nonlocal unchanged
+            reply = self._request(window, again + unchanged * (unchanged > 1))
+            unchanged += reply.status == 304
+            return reply
+
+        def read(reply: Reply) -> pd.DataFrame:
+            rows = parse_soap(reply, self.code) if soap else parse(reply)
+            return rows[rows["date"] >= pd.Timestamp(window[0])] if window else rows
+
+        name = f"{window[0]}_{window[1]}" if window else "all"
+        name += ".xml" if soap else ".json"
+        return self.session.fetch(name, request, read, keep=len, twice_only=SLOW * can_halve)
+
+    def parts(self, window: Window | None) -> list[tuple[Window | None, pd.DataFrame]]:
+        """The window's rows, or those of its halves. "No values" is believed the second time."""
+        length = window[1] - window[0] if window else timedelta(0)
+        can_halve = length > SHORTEST_WINDOW
+        if not (can_halve and length > self.longest):
+            try:
+                if (rows := self._fetch(window, False, can_halve)).empty:
+                    time.sleep(self.session.policy.back_off)
+                    rows = self._fetch(window, True, can_halve)
+                return [(window, rows)]
+            except (WindowTooLongError, *SLOW) as error:
+                if not can_halve:
+                    raise
+                self.session.say(f"{error}; asking for half as many days")
+                self.longest = 0.75 * length
+        assert window is not None
+        middle = window[0] + length // 2
+        return self.parts((window[0], middle)) + self.parts((middle + timedelta(days=1), window[1]))
 
 
 def download(session: Session, source: Source, daily: bool) -> pd.DataFrame:
     """The whole series: at once, or window by window if it is daily."""
-    if not (daily and source.start):
-        parts = [_ask(session, source.code, None)]
-    else:
+    spans: Sequence[Window | None] = [None]
+    if daily and source.start:
         spans = windows(source.start, session.day)
-        parts = [_ask(session, source.code, window) for window in spans]
-        filled = [position for position, part in enumerate(parts) if len(part)]
-        for before, after in pairwise(filled):
-            if after > before + 1:
-                first, last = spans[before + 1]
-                raise DataError(f"SGS sent nothing for {first} to {last}, in mid-series")
-    if not any(map(len, parts)):
+    asker = _Asker(session, source.code)
+    parts = [part for span in spans for part in asker.parts(span)]
+    filled = [position for position, (_, rows) in enumerate(parts) if len(rows)]
+    for before, after in pairwise(filled):
+        if after > before + 1 and (empty := parts[before + 1][0]):
+            raise TransientError(f"SGS sent nothing for {empty[0]} to {empty[1]}, in mid-series")
+    if not filled:
         raise DataError("SGS has no values for this code")
-    return pd.concat([part for part in parts if len(part)], ignore_index=True)
+    return pd.concat([parts[position][1] for position in filled], ignore_index=True)
