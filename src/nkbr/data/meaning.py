@@ -60,7 +60,7 @@ def doubts(table: pd.DataFrame, entry: Series, other: pd.DataFrame | None, whose
             f"{'then' if overlap else 'nearby'}: check that it is {entry.description}, "
             f"in '{entry.unit}'"
         ]
-    changes = np.diff([new, old]) if overlap else np.zeros((2, 0))
+    changes = np.diff(np.array([new, old])) if overlap else np.zeros((2, 0))
     if changes.shape[1] >= NEAR - 1 and changes[1].std() > 0:
         together = np.corrcoef(changes)[0, 1] if changes[0].std() > 1e-12 else 0.0
         if together < 0.8:

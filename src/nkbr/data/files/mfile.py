@@ -184,7 +184,7 @@ class _Script:
         scalar = {"*": 1 in (left.size, right.size), "/": right.size == 1}
         if not scalar.get(sign, sign != "^" or left.size == right.size == 1):
             raise ValueError(f"'{sign}' of matrices is not understood, but '.{sign}' is")
-        self.count(np.prod(np.broadcast_shapes(left.shape, right.shape)))
+        self.count(float(np.prod(np.broadcast_shapes(left.shape, right.shape))))
         return function(left, right)
 
     def signed(self, operand: Callable[[], np.ndarray]) -> np.ndarray:
