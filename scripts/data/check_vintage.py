@@ -4,10 +4,11 @@ from pathlib import Path
 
 from nkbr.data.locate import mark
 from nkbr.data.relations import warnings
+from nkbr.data.terminal import tell
 from nkbr.data.vintage import Vintage
-from nkbr.job import announce, running
+from nkbr.job import running
 
 with running(snakemake):
     mark(Path(snakemake.params.store), Path(snakemake.output.marker))
     for warning in warnings(Vintage.open(snakemake.params.store)):
-        announce(warning)
+        tell(warning)

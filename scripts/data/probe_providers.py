@@ -4,7 +4,8 @@ from pathlib import Path
 
 from nkbr.config.download import Policy
 from nkbr.data.download import begin
-from nkbr.job import announce, running
+from nkbr.data.terminal import tell
+from nkbr.job import running
 
 with running(snakemake):
     params = snakemake.params
@@ -13,5 +14,5 @@ with running(snakemake):
         params.providers,
         Policy(**params.policy),
         Path(snakemake.output.down),
-        announce,
+        tell,
     )

@@ -4,9 +4,10 @@ from pathlib import Path
 
 from nkbr.data.download import store_download
 from nkbr.data.locate import mark
-from nkbr.job import announce, running
+from nkbr.data.terminal import tell
+from nkbr.job import running
 
 with running(snakemake):
     store = Path(snakemake.params.store)
-    store_download(store, map(Path, snakemake.input.outcomes), announce)
+    store_download(store, map(Path, snakemake.input.outcomes), tell)
     mark(store, Path(snakemake.output.marker))

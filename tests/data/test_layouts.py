@@ -178,6 +178,8 @@ def test_a_spoilt_layout_is_read_rightly_or_refused_or_named():
         ("date,y\n2015,9\n2015-02,2\n2015-03,2\n", "line 2.*a whole year among other dates"),
         ("a,y,b,r\n2015Q1,1,2016Q1,2\n2015Q2,1,2016Q2,2\n", "'a' and 'b' both hold dates"),
         (",y\n1,1\n2,3\nMean,2\n", "line 4.*'Mean' is no observation"),
+        ("date,y\n2015Q1,1\n#REF!,2\n2015Q3,2\n", "line 3.*'#REF!' is not a date"),
+        ("Ano;y\n2.015;1,5\n2.016;2\n2.017;2\n", "looks like a date"),
         ("y\n1\n2\nFonte: x\n3\n", "line 5.*numbers follow"),
         ("date;y\n2015Q1;0,5%\n2015Q2;0,006\n", "line 3.*not shown as a percentage"),
         ("date,y\n02/01/2015,1\n05/01/2015,1\n06/01/2015,1\n", "--date-order"),
@@ -192,6 +194,7 @@ def test_refusals(content, message):
     ("content", "note"),
     [
         ("date,y\n2015Q1,1\n2015Q2,2\nTotal,3\n", "line 4, column 1 ('Total 3')"),
+        ("date,y\n2015Q1,1\n#2015Q2,9\n2015Q2,2\n", "line 3"),
         ("y\n1\n2\n3O\n", "line 4, column 1 ('3O')"),
         ("y\n1O\n1\n2\n", "'y' is taken from the column '1O'"),
         ("peso,0.3\ndate,y\n2015Q1,1\n2015Q2,2\n", "line 1, column 1 ('peso 0.3')"),
@@ -217,6 +220,7 @@ def test_what_is_left_out_is_named(content, note):
         ("date,y\n2015 nov,1\ndez,2\n2016 jan,3\n", {}, {"2015-11": 1, "2015-12": 2, "2016-01": 3}),
         ("date,y\n2015.1,1\n2015.11,2\n", {}, {"2015-10": 1, "2015-11": 2}),
         (",2015,\n,jan,fev\ny,1,2\n", {}, {"2015-01": 1, "2015-02": 2}),
+        ("year,month,y\n2015.0,1.0,5\n,2.0,4\n", {}, {"2015-01": 5, "2015-02": 4}),
         ("period,y\n1,5\n2,4\n3,6\n", {}, {"0": 5, "1": 4, "2": 6}),
     ],
 )

@@ -81,7 +81,9 @@ def test_a_stored_vintage_is_never_touched_and_its_replacement_reruns():
     shutil.rmtree(VINTAGES / "mine")
     Path("ipca.csv").write_text("2015-01,1\n")
     import_vintage([Path("ipca.csv")], "mine")
-    assert "rule use" in run("mine")
+    used = Path("results/mine/used").stat().st_mtime_ns
+    run("mine")
+    assert Path("results/mine/used").stat().st_mtime_ns > used
     (VINTAGES / "mine/ipca.parquet").write_bytes(b"")
     assert "damaged: ipca.parquet" in run("mine", ok=False)
 

@@ -25,6 +25,7 @@ from nkbr.errors import DataError
 
 DOWNLOADS = Path("data/downloads")
 OFFLINE = "The builtin vintage needs no network: `snakemake --cores 8 --config vintage=builtin`."
+REROUTED = "used in place of"
 GIVE_UP_AFTER = 3  # sources that got no reply from a host, in one run
 # Days after which a last observation is suspiciously old.
 STALE = {"daily": 30, "panel": 75, "monthly": 200, "quarterly": 330, "annual": 800}
@@ -104,7 +105,7 @@ class Download:
                 if not failures:
                     return item
                 notes = [item.about["note"], f"read from {host}"]
-                notes += [f"used in place of {failure}" for failure in failures]
+                notes += [f"{REROUTED} {failure}" for failure in failures]
                 about = {**item.about, "note": "; ".join(filter(None, notes))}
                 about |= {"provisional": True} if source.stand_in else {}
                 return Item(item.table, about, item.raw)
@@ -183,6 +184,8 @@ def store_download(folder: Path, outcomes: Iterable[Path], say: Say) -> None:
         raise DataError(f"No series could be downloaded (first, {name}: {reason}). {OFFLINE}")
     publish(folder, "download", cross_checked(items, say), absent)
     say(f"Stored vintage {folder.name}, with {len(items)} series.")
+    if rerouted := [name for name, item in items.items() if REROUTED in item.about["note"]]:
+        say(f"{', '.join(rerouted)} came by a second route; the report's sources say why.")
     if absent:
         say(
             f"It lacks {', '.join(absent)}; only the studies that need them are left out. "

@@ -169,7 +169,7 @@ def _are_unread_dates(cells: list[Cell], header: str) -> bool:
         return is_date_word(header) or 2 * len(like) > len(cells)
     numbers = np.array([next(iter(readings(cell).values())) for cell in cells])
     steps = np.diff(numbers)
-    if len(steps) < 2 or (steps.min() > 0 and np.ptp(steps) < 1e-9 and numbers[0] < 1800):
+    if len(steps) < 2 or (steps.min() >= 0.25 and np.ptp(steps) < 1e-9 and numbers[0] < 1800):
         return False  # a count of the rows
     if not is_date_word(header):  # row numbers that run backwards
         return not header and bool(np.all(steps == -1))

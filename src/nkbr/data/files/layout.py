@@ -52,7 +52,8 @@ def _own(table: Table, row: int) -> list[Cell]:
 
 
 def _is_comment(row: list[Cell]) -> bool:
-    return text(row[0]).startswith("#") and not is_missing(row[0])
+    first = text(row[0])  # but not a spreadsheet's error, such as #REF!
+    return first.startswith("#") and not (is_missing(first) or re.fullmatch(r"\S+[!?]", first))
 
 
 def _reject_extra_cells(table: Table) -> None:
@@ -166,11 +167,14 @@ def _name_rows(table: Table, rows: Iterable[int], say: Say) -> None:
 
 
 def _strays(table: Table) -> Iterator[int]:
-    """The rows around a table that are neither its titles and headers nor notes."""
+    """The rows in or around a table that are neither its titles and headers nor notes."""
     for row in range(table.top):
         cells = _own(table, row)
         header = is_date_word(cells[0]) or fold(cells[0]) in {*CODES, "index"}
         if any(map(is_number, cells)) and not header:
+            yield row
+    for row in range(table.top, table.body[-1]):
+        if _is_comment(table.rows[row]) and any(map(is_number, _own(table, row))):
             yield row
     in_notes = False
     for row in range(table.body[-1] + 1, len(table.rows)):

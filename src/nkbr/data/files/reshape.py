@@ -14,8 +14,13 @@ HEAD = 30  # the rows in which a header is looked for
 _MONTH_NAMES = {f"M{number}": name for name, number in MONTHS.items()}
 
 
+def _whole(cell: Cell) -> str:
+    """Without the ".0" that pandas gives whole numbers in a column with blanks."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", text(cell))
+
+
 def _is_year(cell: Cell) -> bool:
-    return bool(re.fullmatch(r"(1[89]|2[01])\d\d", text(cell)))
+    return bool(re.fullmatch(r"(1[89]|2[01])\d\d", _whole(cell)))
 
 
 def _parts_in(header: list[Cell]) -> dict[int, str]:
@@ -46,7 +51,7 @@ def _unpivot(table: Table, top: int, year: int, parts: dict[int, str], say: Say)
     for position, row in enumerate(below, top + 1):
         present = [column for column in parts if row[column] != ""]
         if _is_year(row[year]):
-            dated = ([f"{text(row[year])}{parts[c]}", row[c]] for c in present)
+            dated = ([f"{_whole(row[year])}{parts[c]}", row[c]] for c in present)
             rows += [[*pair, *(row[c] for c in labels)] for pair in dated]
             sources += [(position, column) for column in present]
         elif row != header:  # a note or a mistake, which is dealt with as in any table
@@ -64,7 +69,8 @@ def unpivoted(table: Table, say: Say) -> Table | None:
     """A table of years by months or quarters as one column, or None if it is not one."""
     for top, header in enumerate(table.rows[:HEAD]):
         if parts := _parts_in(header):
-            for year in range(min(parts)):
+            headed = [column for column, cell in enumerate(header) if fold(cell) in YEARS]
+            for year in [*headed, *range(min(parts))]:
                 if any(_is_year(row[year]) for row in table.rows[top + 1 : top + 4]):
                     return _unpivot(table, top, year, parts, say)
     return None
@@ -102,9 +108,9 @@ def joined(table: Table) -> Table | None:
         kind = PARTS.get(fold(rows[first - 1][part]), "M") if first else "M"
         waiting: Cell = ""  # a year that has a row of its own
         for position, row in enumerate(rows):
-            label, number, row[part] = part_of_year(row[part]), text(row[part]), ""
+            label, number, row[part] = part_of_year(row[part]), _whole(row[part]), ""
             if day is not None:
-                of_month, row[day] = text(row[day]), ""
+                of_month, row[day] = _whole(row[day]), ""
             if not label and re.fullmatch(r"\d\d?", number):
                 label = f"{kind}{int(number)}"
             if position < first or not label:
@@ -113,7 +119,7 @@ def joined(table: Table) -> Table | None:
                 elif fold(row[year]) not in YEARS:
                     row[year] = " ".join(filter(None, [text(row[year]), number]))
                 continue
-            written, waiting = text(row[year] or waiting), ""
+            written, waiting = _whole(row[year] or waiting), ""
             if day is not None:
                 row[year] = f"{written}-{label.removeprefix('M')}-{of_month}"
             else:
