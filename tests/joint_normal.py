@@ -9,25 +9,27 @@ from nkbr.estimate.likelihood.kalman_likelihood import BEFORE, Scaled
 
 # Three random walks, of which one feeds the other states and one is seen late, with a lead, a
 # second lag, correlated shocks, and a shock that is zero outside crises.
-TRENDS = """var pi gap i growth u rn g un;
-varexo e_pi e_gap e_i e_rn e_g e_un e_crisis; parameters a b t okun big crisis mean;
-a = 0.3; b = 0.2; t = 1.6; okun = 0.5; big = 2.5; crisis = 1.5; mean = 4;
+TRENDS = """var pi gap i dy u rn g un;
+varexo e_pi e_gap e_i e_rn e_g e_un e_crisis; parameters a b t okun big crisis level;
+a = 0.3; b = 0.2; t = 1.6; okun = 0.5; big = 2.5; crisis = 1.5; level = 4;
 model(linear);
-pi - mean = 0.5*(pi(-1) - mean) + 0.4*(pi(+1) - mean) + a*gap + e_pi;
+pi - level = 0.5*(pi(-1) - level) + 0.4*(pi(+1) - level) + a*gap + e_pi;
 gap = 0.8*gap(-1) - 0.1*gap(-2) - b*(i - pi(+1) - rn) + e_gap + e_crisis;
-i = 0.6*i(-1) + 0.4*(rn + mean + t*(pi - mean)) + e_i;
-growth = g + gap - gap(-1); u = un - okun*gap;
+i = 0.6*i(-1) + 0.4*(rn + level + t*(pi - level)) + e_i;
+dy = g + gap - gap(-1); u = un - okun*gap;
 rn = rn(-1) + e_rn; g = g(-1) + e_g; un = un(-1) + e_un;
 end;
-steady_state_model; pi = mean; i = mean; gap = 0; growth = 0; u = 0; rn = 0; g = 0; un = 0; end;
+steady_state_model; pi = level; i = level; gap = 0; dy = 0; u = 0; rn = 0; g = 0; un = 0; end;
 shocks; var e_pi; stderr 0.8; var e_gap; stderr 0.5; var e_i; stderr 0.3; var e_rn; stderr 0.2;
 var e_g; stderr 0.1; var e_un; stderr 0.15; corr e_pi, e_gap = 0.3;
-var growth; stderr 0.3; var u; stderr 0.1; end;
-varobs pi i growth u;
+var dy; stderr 0.3; var u; stderr 0.1; end;
+varobs pi i dy u;
 estimated_params; a, 0.3, 0, 1; b, 0.2, 0, 1; t, 1.6, 1, 4; okun, 0.5, 0, 2; big, 2.5, 0, 9;
-crisis, 1.5, 0, 9; mean, 4, 0, 9; stderr e_pi, 0.8, 0, 9; stderr e_gap, 0.5, 0, 9;
-stderr e_rn, 0.2, 0, 9; corr e_pi, e_gap, 0.3, -1, 1; stderr growth, 0.3, 0, 9; end;
+crisis, 1.5, 0, 9; level, 4, 0, 9; stderr e_pi, 0.8, 0, 9; stderr e_gap, 0.5, 0, 9;
+stderr e_rn, 0.2, 0, 9; corr e_pi, e_gap, 0.3, -1, 1; stderr dy, 0.3, 0, 9; end;
 """
+STATIONARY = TRENDS.replace("= rn(-1)", "= 0.9*rn(-1)").replace("= g(-1)", "= 0.8*g(-1)")
+STATIONARY = STATIONARY.replace("= un(-1)", "= 0.7*un(-1)")
 SCALED = [
     Scaled("e_pi", range(10, 16), "big"),
     Scaled("e_pi", range(14, 18), 0.5),
@@ -36,7 +38,7 @@ SCALED = [
     Scaled("e_gap", [13], "big"),
     Scaled("e_crisis", [5, 6, 25], "crisis", absolute=True),
     Scaled("e_i", [BEFORE, 3], 0),
-    Scaled("growth", range(11, 14), "big"),
+    Scaled("dy", range(11, 14), "big"),
 ]
 WALKS = {"rn": 2.0, "g": 1.0, "un": 3.0}
 

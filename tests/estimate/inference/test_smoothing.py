@@ -108,7 +108,7 @@ def test_forecasts_have_the_conditional_moments(fitted):
     np.testing.assert_allclose(bands["upper"] - bands["forecast"], 1.959964 * sds.ravel(), 1e-6)
 
 
-PATH = {"i": [6.0, 6.0, np.nan, 5.0, 5.0], "growth": [np.nan, 1.0]}
+PATH = {"i": [6.0, 6.0, np.nan, 5.0, 5.0], "dy": [np.nan, 1.0]}
 
 
 def test_an_announced_path_solves_the_stacked_equations(fitted):

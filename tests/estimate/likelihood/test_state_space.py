@@ -1,14 +1,14 @@
 """Unit roots, changing variances, correlated errors and mixed frequencies."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from joint_normal import SCALED, TRENDS, WALKS, joint, sample
+from joint_normal import SCALED, STATIONARY, TRENDS, WALKS, joint, sample
 
 from nkbr import NkbrError, load_model
 from nkbr.estimate.likelihood.kalman_likelihood import Kalman, Scaled
+from nkbr.estimate.search.peaks import search
 
-STATIONARY = TRENDS.replace("= rn(-1)", "= 0.9*rn(-1)").replace("= g(-1)", "= 0.8*g(-1)")
-STATIONARY = STATIONARY.replace("= un(-1)", "= 0.7*un(-1)")
 # A trend whose slope is a random walk, and a seasonal with roots at -1 and at plus and minus i.
 SEASONAL = """var y level slope season cycle; varexo e_l e_s e_q e_c; parameters rho pull;
 rho = 0.6; pull = 0.4;
@@ -77,3 +77,54 @@ def test_bad_settings_are_refused(write_model, options, words):
     with pytest.raises(NkbrError, match=words):
         scaled = [Scaled(*entry) for entry in options.get("scaled", [])]
         Kalman(model, sample(model), **options | {"scaled": scaled})
+
+
+def test_a_unit_root_that_is_estimated_is_refused(write_model):
+    model = load_model(
+        write_model(
+            SEASONAL.replace("rho, 0.6, 0, 1", "rho, 1, 0, 1").replace("pull, 0.4,", "pull, 0,")
+        )
+    )
+    with pytest.raises(NkbrError, match="unit root depends on an estimated parameter"):
+        Kalman(model, np.ones((20, 1)), diffuse=True)
+
+
+@pytest.mark.parametrize("start", [{"diffuse": True}, {"walks": WALKS}, {"wide": True}], ids=str)
+def test_correlated_errors(write_model, start):
+    text = TRENDS.replace("var dy;", "var pi; stderr 0.4; var dy;")
+    text = text.replace("stderr dy,", "stderr pi, 0.4, 0, 9; stderr dy,")
+    model, options = (
+        load_model(write_model(text)),
+        start | {"scaled": [*SCALED, Scaled("pi", [0, 9], "big")]},
+    )
+    text = text.removesuffix("end;\n") + "corr pi, u, 0.3, -1, 1; end;"
+    likelihood = Kalman(load_model(write_model(text)), sample(model), **options)
+    theta = likelihood.box.start * 1.1
+    assert_gradient(likelihood, theta)
+    if likelihood.wide:  # without correlation, it must equal the filter that keeps errors apart
+        theta[-1], expected = 0, Kalman(model, likelihood.data, **options).value(theta[:-1])
+    else:
+        expected = joint(likelihood, theta).loglik()
+    assert likelihood.value(theta) == pytest.approx(expected, abs=1e-7)
+    theta[-1] = 1.2
+    assert likelihood.value(theta) == -np.inf
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "options", "rho", "loglik"),
+    [
+        ("mixed_frequency", "spliced", {}, 0.7645, -147.334),
+        ("level_diffuse", "level", {"diffuse": True}, 0.7697, -249.676),
+        ("noise_corr", "noisy", {}, 0.7942, -379.025),
+    ],
+)
+def test_fits_reach_the_maximum_of_dynare_s_likelihood(shared, name, file, options, rho, loglik):
+    model = load_model(shared / f"cases/estimation/{name}.mod", "estimation")
+    data = pd.read_csv(shared / f"cases/estimation/{file}.csv")[model.description.observed]
+    likelihood = Kalman(model, data.to_numpy(), **options)
+    if name == "noise_corr":
+        stalled = [0.664504, 1.195097, 0.240921, 0.148552, 0.99]  # where Dynare's search stops
+        assert likelihood.value(stalled) == pytest.approx(-385.562, abs=1e-3)
+    best = search(likelihood, np.random.default_rng(0), 2)[0]
+    assert best.value == pytest.approx(loglik, abs=1e-3)
+    assert best.theta[0] == pytest.approx(rho, abs=2e-4)

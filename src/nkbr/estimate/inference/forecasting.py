@@ -104,7 +104,7 @@ class Forecaster:
             )
         wanted, reach = self._wanted[t + ahead, which], self._powers[ahead, variables]
         shocks = self._controls[which[ahead == 0]]
-        return _Plan(wanted, reach, np.linalg.inv(response), effect, shocks)
+        return _Plan(wanted, reach, np.linalg.inv(response).astype(float), effect, shocks)
 
     def _run(self, state: Floats, sources: Floats) -> Paths:
         linear, states = self.smoother.linear, []

@@ -84,7 +84,7 @@ def _same(new: Floats, old: Floats) -> bool:
 
 @kernel
 def _resolve(
-    known: Floats, unknown: Floats, k: int, variance: float, steps: Gains, row: int, i: int
+    known: Floats, unknown: Floats, k: int, variance: float, steps: Gains, row: np.int64, i: int
 ) -> bool:
     """The exact diffuse update (section 6.4), if state k has a diffuse part.
 

@@ -90,10 +90,12 @@ def assemble(
         if trends.diffuse:
             diffuse = dense.transposed(parts.basis)
     else:
-        initial = dense.lyapunov(moves, innovation[sizes.before])
-        for a in range(0 if first == sizes.before else n):
-            for b in range(n):
-                initial[a, b] += innovation[first, a, b] - innovation[sizes.before, a, b]
+        lagged, initial = np.arange(options.idle, n), innovation[first].copy()
+        before = dense.lyapunov(
+            dense.take(moves, lagged, lagged), dense.take(innovation[sizes.before], lagged, lagged)
+        )
+        carried = dense.product(before, dense.transposed(moves)[options.idle :])
+        dense.multiply(initial, moves, options.idle, carried, 1.0, np.bool_(True))
     space = StateSpace(
         moves, innovation, np.arange(m), noise, initial, diffuse, sizes.regime, options.idle
     )

@@ -168,7 +168,8 @@ class Particles:
         flat[linear_rows, :m], flat[linear_rows, m + 1 : m + 1 + s] = loadings, transition
         flat[0, m], flat[1 + s :, m + 1 + s :] = 1, transition
         variances, axes = np.linalg.eigh(before)
-        origin[0, 0], origin[1 : 1 + s, 1:] = 1, axes * np.sqrt(np.maximum(variances, 0))
+        # The symmetric root: rounding can flip an axis, which would change every draw.
+        origin[0, 0], origin[1 : 1 + s, 1:] = 1, axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
         quadratic = np.zeros((n, s + m, s + m))
         if self.expansion:
             solution = self.expansion.at(linear.point, linear.transition, linear.impact)

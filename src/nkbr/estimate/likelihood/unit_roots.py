@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import NDArray
 
 from nkbr.arrays import Floats
 from nkbr.errors import EstimationError
@@ -43,7 +44,8 @@ def unit_block(transition: Floats) -> Floats:
 
 def minimal_polynomial(block: Floats) -> Floats:
     """The lowest monic polynomial that is zero at a matrix, without its leading 1."""
-    powers, weights = [np.eye(len(block))], np.zeros(0)
+    powers = [np.eye(len(block))]
+    weights: NDArray[np.floating] = np.zeros(0)
     for _ in block:
         lower, top = np.column_stack([power.ravel() for power in powers]), powers[0] @ block
         weights = np.linalg.lstsq(lower, -top.ravel(), rcond=None)[0]
