@@ -54,7 +54,8 @@ def write_data(folder, names, data):
 _RECORD = """
 options_.order = 1; options_.k_order_solver = false; options_.irf = {periods};
 options_.periods = 0; options_.nomoments = true; options_.nograph = true; options_.noprint = true;
-options_.TeX = false; options_.irf_shocks = [];
+options_.TeX = false;
+if isfield(options_, 'irf_shocks'), options_ = rmfield(options_, 'irf_shocks'); end
 [info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, {{}});
 if info(1), error('no solution, code %d', info(1)); end
 record_ = struct('irfs', struct(), 'variables', M_.endo_nbr);
@@ -86,13 +87,16 @@ def _limited(command, folder, seconds):
         resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
 
     options = {"capture_output": True, "text": True, "errors": "replace", "env": ONE_THREAD}
-    return subprocess.run(
-        command, cwd=folder, stdin=subprocess.DEVNULL, preexec_fn=limit, check=False, **options
-    )
+    options |= {"stdin": subprocess.DEVNULL, "preexec_fn": limit, "timeout": 10 * seconds}
+    try:
+        return subprocess.run(command, cwd=folder, check=False, **options)
+    except subprocess.TimeoutExpired:
+        return subprocess.CompletedProcess(command, 1, "", "")
 
 
 def _prepare(file, periods, seconds):
     """Preprocess a file, and return the Octave code that writes its answer beside it."""
+    file.with_suffix(".m").unlink(missing_ok=True)  # an older Dynare's output would hide the new
     answer, driver = file.with_suffix(".answer"), file.parent / f"+{file.stem}/driver.m"
     command = [FOLDER.parent / "preprocessor/dynare-preprocessor", file.name, "noclearall"]
     done = _limited([*command, "mexext=mex", "matlabroot=/usr"], file.parent, seconds)

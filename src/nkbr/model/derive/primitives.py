@@ -26,6 +26,8 @@ def _norminv(share: Node, mean: Operand = 0, sd: Operand = 1) -> Node:
 
 _WRITTEN_OUT: dict[str, Callable[..., Node]] = {
     **{"normcdf": _normcdf, "normpdf": _normpdf, "norminv": _norminv},
+    "logncdf": lambda x, *shape: _normcdf(call("log", x), *shape),
+    "lognpdf": lambda x, *shape: _normpdf(call("log", x), *shape) / x,
     "sqrt": lambda x: x**0.5,
     "abs": lambda x: x * call("sign", x),
     "cbrt": lambda x: call("sign", x) * (x * call("sign", x)) ** (1 / 3),

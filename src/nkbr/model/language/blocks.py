@@ -9,6 +9,7 @@ from nkbr.model.language.description import (
     Description,
     Equation,
     Estimated,
+    Step,
     pair_name,
     stderr_name,
 )
@@ -105,19 +106,20 @@ def _check_declared(model: Description, sides: list[Node], statement: Statement)
             raise place.error(unknown(node.name, model.declared, "declared"))
 
 
-def read_steady_state(statements: list[Statement]) -> list[Assignment]:
-    """The ``steady_state_model`` block."""
-    steps = []
+def read_steady_state(model: Description, statements: list[Statement]) -> None:
+    """The ``steady_state_model`` block, as formulas or, if it calls MATLAB functions, as code."""
+    calls, code = [], []
     for statement in statements:
-        found = re.match(rf"\[?\s*({NAME})\s*\]?\s*=", statement.text)
-        value = parse(statement.part(found.end())) if found else None
-        if not found or not value or {n.op for n in walk([value])} & {"index", "field", "text"}:
-            raise statement.error(
-                "steady_state_model takes lines 'name = formula;', and calls no MATLAB function."
-                " Write the formula out, or give guesses in an initval block instead."
-            )
-        steps.append(Assignment(found[1], value, statement.place()))
-    return steps
+        found = re.match(rf"({NAME}|\[[\w\s,]+\])\s*=", statement.text)
+        if not found or not (targets := re.findall(NAME, found[1])):
+            raise statement.error("expected 'name = expression;'. Write one name on the left.")
+        value, place = parse(statement.part(found.end())), statement.place()
+        code.append(Step("line", place, (targets, value)))
+        model.steady_state.append(Assignment(targets[0], value, place))
+        if targets[1:] or {node.op for node in walk([value])} & {"index", "field", "text"}:
+            calls.append(Step("call", place))
+    if calls:
+        model.steady_state, model.steady_code = [], calls[:1] + code
 
 
 def read_guesses(model: Description, statements: list[Statement]) -> list[Assignment]:
@@ -227,6 +229,23 @@ def read_shocks(model: Description, statements: list[Statement]) -> tuple[list[A
         assignments.append(Assignment(target, value, statement.place()))
     # As in Dynare, a correlation takes the block's standard deviations, wherever they stand.
     return sorted(assignments, key=lambda one: ".corr." in one.target), dated
+
+
+def read_covariances(model: Description, statement: Statement) -> list[Assignment]:
+    """``Sigma_e = [a b; c];``, the upper or the lower triangle of the shocks' covariance."""
+    inside = statement.part(statement.text.index("=") + 1).bracket("[")[0]
+    rows = [_listed_values(inside.part(*row.span())) for row in re.finditer("[^;]+", inside.text)]
+    shocks, lengths = model.names("shock"), [len(row) for row in rows]
+    lower = lengths == list(range(1, len(shocks) + 1))
+    if not lower and lengths != list(range(len(shocks), 0, -1)):
+        raise statement.error("give one triangle of the matrix, or write a shocks block.")
+    return [
+        Assignment(stderr_name(a), Node("sqrt", (value,)), statement.place())
+        if a == b
+        else Assignment(pair_name(a, b, "cov"), value, statement.place())
+        for i, (a, row) in enumerate(zip(shocks, rows, strict=True))
+        for b, value in zip(shocks[0 if lower else i :], row, strict=False)
+    ]
 
 
 def _estimated_name(model: Description, statement: Statement) -> tuple[str, list[Statement]]:

@@ -125,6 +125,8 @@ class Description:
     equations: list[Equation] = field(default_factory=list)
     linear: bool = False
     steady_state: list[Assignment] = field(default_factory=list)
+    # In its place, where MATLAB code gives the steady state. Only single solutions follow this.
+    steady_code: list[Step] = field(default_factory=list)
     observed: list[str] = field(default_factory=list)
     script: list[Step] = field(default_factory=list)
 

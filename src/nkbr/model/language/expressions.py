@@ -114,6 +114,8 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in _PLAIN.split()},
     **{"abs": abs, "sign": lambda x: (x > 0) - (x < 0), "min": min, "max": max},
     **{"normcdf": _normcdf, "normpdf": _normpdf, "norminv": _norminv, "steady_state": float},
+    "logncdf": lambda x, mean=0, sd=1: _normcdf(math.log(x), mean, sd),
+    "lognpdf": lambda x, mean=0, sd=1: _normpdf(math.log(x), mean, sd) / x,
 }
 COMPARISONS: dict[str, Callable[..., bool]] = {
     **{"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge},

@@ -7,7 +7,8 @@ from nkbr.model.language.expressions import FUNCTIONS, Node, number, symbol
 from nkbr.model.language.source import MAX_SHIFT, NAME, Statement
 from nkbr.model.language.tokens import NUMBER, ParseError, Parser
 
-_ARITY = {"min": (2,), "max": (2,), "normcdf": (1, 3), "normpdf": (1, 3), "norminv": (1, 3)}
+_DISTRIBUTIONS = ("normcdf", "normpdf", "norminv", "logncdf", "lognpdf")
+_ARITY = {"min": (2,), "max": (2,), **dict.fromkeys(_DISTRIBUTIONS, (1, 3))}
 _CONSTANTS = {"inf": math.inf, "nan": math.nan}
 
 

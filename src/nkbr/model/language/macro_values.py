@@ -162,8 +162,8 @@ def bind(names: list[str], value: Any) -> dict[str, Any]:
 
 
 class _Evaluator:
-    def __init__(self) -> None:
-        self.work = 0
+    def __init__(self, defined: dict[str, Any]) -> None:
+        self.defined, self.work = defined, 0
 
     def value(self, node: Node, names: dict[str, Any], depth: int) -> Any:
         self.work += 1
@@ -199,7 +199,7 @@ class _Evaluator:
                 values = [inner(part) for part in parts]
                 if isinstance(function := names.get(node.name), Function):
                     given = dict(zip(function.arguments, values, strict=True))
-                    return self.value(_parse(function.body), names | given, depth)
+                    return self.value(_parse(function.body), self.defined | given, depth)
                 return _CALLS[node.name](*values)
         return _OPERATIONS[node.op](*map(inner, node.args))
 
@@ -207,7 +207,7 @@ class _Evaluator:
 def evaluate(text: str, names: dict[str, Any], place: Place) -> Any:
     """The value of a macro expression."""
     try:
-        return _Evaluator().value(_parse(text), names, 0)
+        return _Evaluator(names).value(_parse(text), names, 0)
     except KeyError as error:
         raise place.error(f"the macro name {error} is not defined. Add an @#define.") from None
     except ParseError:

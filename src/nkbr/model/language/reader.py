@@ -9,7 +9,7 @@ from nkbr.model.language import blocks
 from nkbr.model.language.description import Description, Step
 from nkbr.model.language.macros import expand
 from nkbr.model.language.options import OF_BLOCKS, read_options, unsupported, words
-from nkbr.model.language.source import Line, Source, Statement
+from nkbr.model.language.source import Line, Place, Source, Statement
 from nkbr.model.matlab.syntax import split
 
 _KINDS = {
@@ -68,6 +68,7 @@ class _Reader:
         self.source = Source(expand(path))
         self.model = Description(str(path), purpose)
         self.matlab: list[Line] = []  # since the last step of Dynare's
+        self.steady_lines: list[Statement] = []
 
     def read(self) -> Description:
         source = self.source
@@ -77,13 +78,16 @@ class _Reader:
             if assigned and self.model.kind(name) not in ("", "local"):
                 self.assign(name)
             elif assigned and name == "Sigma_e":
-                cure = "'Sigma_e = ...' is not supported. Write a shocks block."
-                self.add("refused", source.statement(), cure)
+                statement = source.statement(closing="]")
+                self.add(
+                    "shocks", statement, (blocks.read_covariances(self.model, statement), False)
+                )
             elif assigned or name in self.model.declared or after[:1] == ".":
                 self.matlab += source.line().lines()
             else:
                 self.keyword(word)
         self.model.script += split(self.matlab)
+        blocks.read_steady_state(self.model, self.steady_lines)
         return self.model
 
     def keyword(self, word: str) -> None:
@@ -149,7 +153,7 @@ class _Reader:
             model.linear |= "linear" in options
             blocks.read_equations(model, lines)
         elif word == "steady_state_model":
-            model.steady_state += blocks.read_steady_state(lines)
+            self.steady_lines += lines
         elif word in ("initval", "endval"):
             self.add("initval", opening, blocks.read_guesses(model, lines))
         elif word == "shocks":
@@ -180,10 +184,15 @@ class _Reader:
 def read_file(path: Path, purpose: str) -> Description:
     """A file's declarations, equations and script. Nothing is computed yet."""
     model = _Reader(path, purpose).read()
-    if (script := path.with_name(f"{path.stem}_steadystate.m")).exists():
-        raise ModelError(
-            f"{script} is not supported. Move its formulas into a steady_state_model block of"
-            f" {path.name}, or its results into an initval block, and remove it."
+    if (script := path.with_name(f"{path.stem}_steadystate.m")).exists():  # Dynare prefers it
+        model.steady_state, model.steady_code = (
+            [],
+            [Step("file", Place(str(script), 1), script.stem)],
+        )
+    if model.steady_code and purpose == "estimation":
+        raise model.steady_code[0].place.error(
+            "an estimation cannot follow a steady state that MATLAB code computes. Write its"
+            " formulas in steady_state_model, without calls, or its results in an initval block."
         )
     equations = [one for one in model.equations if not one.local]
     if not equations:

@@ -150,9 +150,10 @@ class Source:
         after = self._end(_GAP, found.end()) if found else self.position
         return found[0] if found else "", self.text[after : after + 2]
 
-    def statement(self) -> Statement:
-        """Read up to the next semicolon."""
-        start, end = self.position, self._end(_TO_SEMICOLON, self.position)
+    def statement(self, closing: str = "") -> Statement:
+        """Read up to the next semicolon, or to the first after a ``closing`` bracket."""
+        start = self.position
+        end = self._end(_TO_SEMICOLON, max(self.text.find(closing, start), start))
         if end == len(self.text):
             raise self.place(start).error("this statement has no end. Add a ';'.")
         self.position = end + 1

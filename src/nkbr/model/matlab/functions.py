@@ -9,7 +9,7 @@ import numpy as np
 
 from nkbr.model.language.expressions import FUNCTIONS
 from nkbr.model.language.options import words
-from nkbr.model.matlab.values import bounded, cells, matrix, numbers
+from nkbr.model.matlab.values import bounded, cells, complexes, matrix, numbers
 
 # These print, draw or store, and change no value.
 QUIET = words("""close clc format warning disp display fprintf tic toc more pause beep diary echo
@@ -17,7 +17,7 @@ QUIET = words("""close clc format warning disp display fprintf tic toc more paus
     gcf saveas print orient bar hist line text drawnow clf rng assert mkdir fflush dbstop""")
 # These change no value either, and give a result that nkbr does not compute.
 OPAQUE = words("""rand randn randi clock now date datestr cputime etime version ver computer pwd
-    mat2str strvcat optimset optimoptions dates dseries fileparts""")
+    mat2str strvcat dates dseries fileparts""")
 
 
 def _each(function: Callable[..., float]) -> Callable[..., Any]:
@@ -33,6 +33,15 @@ def _each(function: Callable[..., float]) -> Callable[..., Any]:
 
 def _whole(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda value: function(numbers(value))
+
+
+def _complex(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda value: function(complexes(value))
+
+
+def _roots(coefficients: Any) -> np.ndarray:
+    bounded((flat := numbers(coefficients).ravel()).size, 100 * flat.size)
+    return np.roots(flat)[:, None]
 
 
 def _along(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
@@ -128,9 +137,7 @@ _SCALAR: dict[str, Callable[..., float]] = {
     **FUNCTIONS,
     **{name: getattr(math, name) for name in words("gamma log2 log1p expm1 atan2 floor ceil")},
     **{"gammaln": math.lgamma, "fix": math.trunc, "round": _rounded, "power": math.pow},
-    **{"mod": lambda a, b: a % b if b else a, "rem": math.fmod, "real": float, "double": float},
-    "logncdf": lambda x, mean=0, sd=1: FUNCTIONS["normcdf"](math.log(x), mean, sd),
-    "lognpdf": lambda x, mean=0, sd=1: FUNCTIONS["normpdf"](math.log(x), mean, sd) / x,
+    **{"mod": lambda a, b: a % b if b else a, "rem": math.fmod, "double": float},
     "logninv": lambda p, mean=0, sd=1: math.exp(FUNCTIONS["norminv"](p, mean, sd)),
 }
 COMPUTED: dict[str, Callable[..., Any]] = {
@@ -150,6 +157,9 @@ COMPUTED: dict[str, Callable[..., Any]] = {
     },
     **dict.fromkeys(["NaN", "nan"], lambda *sizes: np.full(_shape(*sizes), math.nan)),
     **dict.fromkeys(["Inf", "inf"], lambda *sizes: np.full(_shape(*sizes), math.inf)),
+    **{name: _complex(getattr(np, name)) for name in words("real imag abs")},
+    "isreal": lambda value: matrix(value).dtype != complex,
+    "roots": _roots,
     "zeros": lambda *sizes: np.zeros(_shape(*sizes)),
     "ones": lambda *sizes: np.ones(_shape(*sizes)),
     "eye": lambda *sizes: np.eye(*_shape(*sizes)),
@@ -170,6 +180,7 @@ COMPUTED: dict[str, Callable[..., Any]] = {
     "struct": lambda *pairs: dict(zip(map(_text, pairs[::2]), pairs[1::2], strict=True)),
     "fieldnames": lambda fields: cells([[name] for name in dict.keys(fields)]),
     "isfield": lambda fields, name: _text(name) in dict.keys(fields),
+    **dict.fromkeys(words("optimset optimoptions"), lambda *_: {}),
     "filesep": lambda: "/",
     # A file is read as a current MATLAB would read it.
     **dict.fromkeys(words("isoctave matlab_ver_less_than octave_ver_less_than"), lambda *_: False),

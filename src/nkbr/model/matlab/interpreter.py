@@ -13,7 +13,7 @@ from nkbr.model.language.description import Step
 from nkbr.model.language.expressions import Node
 from nkbr.model.language.source import Place
 from nkbr.model.language.tokens import ParseError
-from nkbr.model.matlab import syntax, values
+from nkbr.model.matlab import solvers, syntax, values
 from nkbr.model.matlab.evaluation import Evaluator
 from nkbr.model.matlab.files import Folders, Routine
 from nkbr.model.matlab.functions import COMPUTED, OPAQUE, QUIET
@@ -152,6 +152,8 @@ class Interpreter(Evaluator):
             return self.invoke(name, routine, arguments, count)
         if name in COMPUTED:
             return [self.computed(COMPUTED[name], *arguments)]
+        if name in ("fsolve", "fzero"):
+            return self.root(getattr(solvers, name), *arguments)
         result = None
         if name == "load" or name in self.actions:
             try:
@@ -168,6 +170,17 @@ class Interpreter(Evaluator):
             )
         reason = f"nkbr does not compute '{name}'. Write its result in the file."
         return [Unknown(self.place, reason) if result is None else result]
+
+    def root(self, solver: Callable[..., Any], function: Any = None, *rest: Any) -> list[Any]:
+        """The root, the residual there, and the flag of success."""
+        if isinstance(function, str):
+            function = self.closure(Node("handle", name=function))
+        outer, self.strict = self.strict, False  # a trial may leave the function's domain
+        root = self.computed(solver, function, *rest)
+        self.strict = outer
+        if isinstance(root, Unknown):
+            return [root] * 3
+        return [root, function(root, *rest[2:]), 1.0]
 
     def invoke(self, name: str, routine: Routine, arguments: list[Any], count: int) -> list[Any]:
         """Interpret a script or a function from a file."""

@@ -45,11 +45,18 @@ def matrix(value: Any) -> np.ndarray:
     raise TypeError("a number is expected")
 
 
-def numbers(value: Any) -> np.ndarray:
-    """A value as an array of floats."""
+def complexes(value: Any) -> np.ndarray:
+    """A value as an array of real or complex numbers."""
     if (array := matrix(value)).dtype == object:
         raise TypeError("numbers are expected, not cells")
-    return array.astype(float)
+    return array if array.dtype == complex else array.astype(float)
+
+
+def numbers(value: Any) -> np.ndarray:
+    """A value as an array of floats."""
+    if (array := complexes(value)).dtype == complex:
+        raise ValueError("it is not a real number")
+    return array
 
 
 def plain(result: Any) -> Any:
@@ -59,7 +66,7 @@ def plain(result: Any) -> Any:
     array = np.atleast_2d(result)
     if np.iscomplexobj(array):
         if array.imag.any():
-            raise ValueError("the result is not a real number")
+            return array.astype(complex)
         array = array.real
     array = array if array.dtype in (bool, object) else array.astype(float, copy=False)
     return array.item() if array.size == 1 and array.dtype != object else array
@@ -131,10 +138,12 @@ def operate(sign: str, *operands: Any) -> Any:
     if sign == "'":
         if isinstance(operands[0], str):
             raise TypeError("a column of characters is not supported")
-        return plain(matrix(operands[0]).T)
+        array = matrix(operands[0]).T
+        return plain(array.conj() if array.dtype == complex else array)
     if sign in _SCALAR and type(operands[0]) is type(operands[1]) is float and operands[1]:
         return _SCALAR[sign](*operands)
-    return plain(OPERATORS[sign](*map(numbers, operands)))
+    ordered = sign in ("<", ">", "<=", ">=", ":")
+    return plain(OPERATORS[sign](*map(numbers if ordered else complexes, operands)))
 
 
 def joined(rows: list[list[Any]]) -> Any:

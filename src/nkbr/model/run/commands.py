@@ -16,7 +16,7 @@ from nkbr.model.language.expressions import Node
 from nkbr.model.language.source import Place, read_lines
 from nkbr.model.matlab.interpreter import Interpreter
 from nkbr.model.matlab.values import Unknown
-from nkbr.model.run import estimated
+from nkbr.model.run import closed_form, estimated
 from nkbr.model.run.records import ModelRecord, OptionsRecord, ResultsRecord
 from nkbr.model.run.state import State, Value
 from nkbr.model.solve import steady
@@ -85,14 +85,13 @@ class Runner(Interpreter):
             return float(value)
         if isinstance(value, Unknown):
             return value
-        what = "nan" if isinstance(value, float) else "something other than one number"
-        return Unknown(self.place, f"this comes out as {what}. Correct the expression.")
+        return Unknown(self.place, "this is not one real number. Correct the expression.")
 
-    def number(self, node: Node, names: Mapping[str, Value] | None = None) -> Value:
+    def number(self, node: Node) -> Value:
         """The value of one of Dynare's expressions, in which declared names hide MATLAB's."""
         if self.unsolved and any(self.model.kind(one.name) == "variable" for one in node.names()):
             self.settle()
-        self.first = self.state if names is None else names
+        self.first = self.state
         try:
             return self.scalar(self.value(node))
         finally:
@@ -227,21 +226,23 @@ class Runner(Interpreter):
         self.ignore(f"the command {word}")
 
     def closed_form(self, keep_levels: bool) -> None:
-        """Carry out ``steady_state_model``, which may set parameters."""
-        names, place = dict(self.state) if self.model.steady_state else {}, self.place
-        for line in self.model.steady_state:
-            self.place = line.place
-            names[line.target] = self.number(line.expression, names)
-            if (kind := self.model.kind(line.target)) == "parameter":
-                self.state.parameters[line.target] = names[line.target]
+        """Carry out ``steady_state_model`` or ``_steadystate.m``, which may set parameters."""
+        model, place = self.model, self.place
+        for name, value in closed_form.results(self, self.state).items():
+            if (kind := model.kind(name)) == "parameter":
+                if model.steady_code and self.state.changes.get(name, value) != value:
+                    raise model.steady_code[0].place.error(
+                        f"this code sets '{name}', so it cannot be changed. Change its inputs."
+                    )
+                self.state.parameters[name] = self.scalar(value)
             elif kind == "variable" and keep_levels:
-                self.state.levels[line.target] = names[line.target]
+                self.state.levels[name] = self.scalar(value)
         self.place = place
 
     def steady(self) -> None:
         """``steady``. A numerical search waits until something needs its result."""
         self.closed_form(keep_levels=True)
-        self.unsolved = not self.model.steady_state
+        self.unsolved = not (self.model.steady_state or self.model.steady_code)
 
     def settle(self) -> None:
         """Carry out a waiting search."""

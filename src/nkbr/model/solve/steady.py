@@ -120,7 +120,8 @@ def steady_point(
     formulas: Formulas, start: Floats, options: Mapping[str, Option], notes: list[str]
 ) -> Floats:
     """The point at the steady state. ``notes`` gains what the user should know of it."""
-    closed_form, n, limit = bool(formulas.model.steady_state), formulas.n, tolerance(options)
+    closed_form = bool(formulas.model.steady_state or formulas.model.steady_code)
+    n, limit = formulas.n, tolerance(options)
     point = formulas.completed(start)
     if not closed_form:
         limit = TOLERANCE if limit == np.inf else limit
@@ -141,7 +142,7 @@ def steady_point(
         if not worst < max(limit, min(1e-12 * largest(point[-n:]), 1e-5)):
             size = f"is off by {worst:.3g}" if worst < np.inf else "is not a real number"
             cure = (
-                "at the values of steady_state_model. Correct that block."
+                "at the values of steady_state_model or _steadystate.m. Correct them."
                 if closed_form
                 else "at the best point found. Give better guesses in an initval block, or a"
                 " steady_state_model block."
@@ -162,7 +163,8 @@ def rival(formulas: Formulas, point: Floats, guess: Floats) -> tuple[Floats, str
     """
     n, equations = formulas.n, _equations(formulas, point)
     levels, away = point[-n:], np.abs(point - formulas.completed(guess))[-n:]
-    if formulas.model.steady_state or formulas.model.linear or not largest(away) > 1e-7:
+    model = formulas.model
+    if model.steady_state or model.steady_code or model.linear or not largest(away) > 1e-7:
         return None
     free = free_directions(equations.slopes(levels))
     direction = np.cos(np.arange(len(free))) @ free
