@@ -10,7 +10,7 @@ __version__ = "0.1.0"
 __all__ = ["NkbrError", "Vintage", "load_model"]
 
 # Imported on first use, so that the Snakefile and each job load only what they need.
-_HOMES = {"NkbrError": "errors", "Vintage": "data.vintage", "load_model": "model.model"}
+_HOMES = {"NkbrError": "errors", "Vintage": "data.vintage", "load_model": "own.model"}
 
 
 def __getattr__(name: str) -> Any:

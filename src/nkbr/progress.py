@@ -37,6 +37,7 @@ class Progress:
         self.stream, self.poll, self.clock = stream or sys.stderr, poll, clock
         self.terminal = self.stream.isatty()
         self.stage, self.share = "Starting", 0.0
+        self.counted = clock()  # since when the share has been growing
         self.began, self.said_at, self.said = clock(), -SILENCE + clock(), ""
         self.lock, self.over = threading.RLock(), threading.Event()
 
@@ -55,10 +56,9 @@ class Progress:
 
     def line(self) -> str:
         """The time so far, the time left once it can be guessed, and the stage."""
-        spent = self.clock() - self.began
-        left = ""
-        if 0.05 <= self.share < 1 and spent > 3:
-            left = f", about {duration(spent * (1 - self.share) / self.share)} left"
+        spent, worked, left = self.clock() - self.began, self.clock() - self.counted, ""
+        if 0.05 <= self.share < 1 and worked > 3:
+            left = f", about {duration(worked * (1 - self.share) / self.share)} left"
         return f"[{int(spent) // 60}:{int(spent) % 60:02}{left}] {self.stage}"
 
     def update(self, stage: str, share: float | None = None) -> None:
@@ -73,6 +73,11 @@ class Progress:
             elif quiet >= SILENCE or (stage != self.said and quiet >= CHATTER and not self.poll):
                 self.said_at, self.said = self.clock(), stage
                 self._write(self.line() + "\n")
+
+    def restart(self, stage: str) -> None:
+        """Begin a stage that has its own share, and so its own time left."""
+        self.counted = self.clock()
+        self.update(stage, 0.0)
 
     def note(self, text: str) -> None:
         """Print a line that stays."""

@@ -52,6 +52,7 @@ def test_maximum_likelihood_matches_statsmodels_and_text_stays_text(data, tmp_pa
     assert not re.search("<script|<b>law|<img src=x|href=", page)
 
 
+@pytest.mark.slow
 def test_the_documented_example_runs(tmp_path, monkeypatch):
     manual = (PIPELINE / "docs/own-models.md").read_text().replace("\\\n", " ")
     commands = re.findall(r"^nkbr (estimate examples/.*)$", manual, re.MULTILINE)
@@ -64,7 +65,7 @@ def test_the_documented_example_runs(tmp_path, monkeypatch):
         pd.read_csv(f"results/{k}/estimates.csv").set_index("quantity") for k in ("ml", "bayes")
     )
     assert ml.at["bootstrap.failed", "value"] == 0
-    assert bayes.at["max_rhat", "value"] < 1.1
+    assert bayes.at["max_rhat", "value"] < 1.05
     assert ml.at["theta", "lower"] < bayes.at["theta", "value"] < ml.at["theta", "upper"]
 
 

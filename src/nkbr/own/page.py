@@ -1,169 +1,242 @@
-"""The report on a user's own model."""
+"""The report on a user's own model, and the files beside it."""
 
+import math
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+import h5netcdf
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from nkbr import __version__
-from nkbr.report import figures, lookup, posteriors, style
+from nkbr.estimate.inference.smoothing import positions
+from nkbr.model.typeset import equations, glossary
+from nkbr.own import plots
 from nkbr.report.chapter import Chapter
 from nkbr.report.intervals import bootstrap_table
-from nkbr.report.lookup import Estimates, each
+from nkbr.report.lookup import Estimates, meanings
 from nkbr.report.page import render
 from nkbr.report.tables import write_csv
 from nkbr.report.text import number
-from nkbr.results import Bundle, select
+from nkbr.results import Bundle
+
+if TYPE_CHECKING:
+    from nkbr.own.result import Estimation
 
 SHOCKS_PER_FIGURE = 4
+TITLES = {
+    "ml": "Maximum likelihood",
+    "bayes": "Bayesian estimates",
+    "mode": "The posterior's mode",
+    "fixed": "At given parameters",
+}
+CENTRES = {"ml": "estimate", "bayes": "posterior mean", "mode": "posterior mode", "fixed": "value"}
+SOMETIMES = ("draws.csv", "draws.nc", "peaks.csv", "mode_check.csv", "conditional_forecasts.csv")
 
 
-def estimates_table(results: Bundle) -> pd.DataFrame:
+def _fit(result: "Estimation") -> Estimates:
+    return Estimates({"estimates": result.estimates}, result.method, "data")
+
+
+def estimates_table(result: "Estimation") -> pd.DataFrame:
     """Each estimated parameter with its uncertainty."""
-    (fit,), meanings = each(results), lookup.meanings(results)
-    centre, spread = (
-        ("posterior mean", "posterior sd")
-        if fit.spec == "bayes"
-        else ("estimate", "standard error")
-    )
-    rows = []
-    for name in results["draws"]:
-        row = {"parameter": name, "meaning": meanings.get(name, ""), centre: fit[name]}
-        row |= {spread: fit.get(name, "std_error"), "95% interval": fit.interval(name)}
-        row["method"] = fit.rows.at[name, "interval"].removeprefix("95% ")
-        if fit.spec == "bayes":
+    fit, rows = _fit(result), []
+    words = meanings({"glossary": glossary(result._model.description)})
+    spread = "posterior sd" if result.method == "bayes" else "standard error"
+    for name in result.draws:
+        row = {"parameter": name, "meaning": words.get(name, ""), CENTRES[result.method]: fit[name]}
+        if result.method != "fixed":
+            row |= {spread: fit.get(name, "std_error"), "95% interval": fit.interval(name)}
+            row["method"] = fit.rows.at[name, "interval"].removeprefix("95% ")
+        if result.method == "bayes":
             row |= {"mode": fit[f"{name}.mode"], "R-hat": fit[f"rhat_{name}"]}
         rows.append(row | {"note": fit.flag(name)})
     table = pd.DataFrame(rows)
-    return (
-        table
-        if (table["meaning"] != table["parameter"])[table["meaning"] != ""].any()
-        else table.drop(columns="meaning")
-    )
+    worded = any(row["meaning"] not in ("", row["parameter"]) for row in rows)
+    return table if worded else table.drop(columns="meaning", errors="ignore")
 
 
-def _estimates(chapter: Chapter, results: Bundle, fit: Estimates) -> None:
+def summary(result: "Estimation") -> str:
+    """How the estimation went, in a sentence or two."""
+    fit, name = _fit(result), "log_marginal_likelihood"
+    if result.method == "bayes":
+        return (
+            f"{fit['chains']:.0f} runs of {result._outcome.sampler} kept {fit['draws']:,.0f} draws"
+            f" in all. The largest R-hat is {fit['max_rhat']:.3f}, and the smallest effective"
+            f" sample size {fit['min_ess']:,.0f}. The log marginal likelihood is {fit[name]:.2f},"
+            f" with a simulation error of {fit.get(name, 'std_error'):.2f}."
+        )
+    if result.method == "mode":
+        laplace = f" Laplace's approximation of the log marginal likelihood is {fit[name]:.2f}."
+        text = f"The log posterior at the mode is {number(fit['log_posterior.mode'], 7)}."
+        return text + laplace * math.isfinite(fit[name])
+    text = f"The log-likelihood is {number(fit['loglik'], 7)}"
+    if result.method == "fixed":
+        return f"{text}."
+    return f"{text}, which {fit['starts_at_best']:.0f} of {fit['starts']:.0f} starts reached."
+
+
+def _estimates(chapter: Chapter, result: "Estimation") -> None:
+    fit = _fit(result)
     chapter.heading("Estimates")
-    if fit.spec == "bayes":
-        chapter.paragraph(
-            f"{fit['chains']:.0f} chains kept {fit['draws']:,.0f} draws in all, accepting"
-            f" {fit['acceptance']:.0%} of proposals. The largest R-hat is {fit['max_rhat']:.3f},"
-            f" and the smallest effective sample size {fit['min_ess']:,.0f}."
-        )
-    else:
-        chapter.paragraph(
-            f"The log-likelihood is {number(fit['loglik'], 7)}, which {fit['starts_at_best']:.0f}"
-            f" of {fit['starts']:.0f} starts reached."
-        )
-    chapter.table("estimates", estimates_table(results), "The estimated parameters.")
-    if "priors" in results:
-        figure = posteriors.densities(results["draws"], results["priors"])
-        chapter.figure("posteriors", figure, "Prior and posterior densities.")
-    if "profiles" in results:
+    chapter.paragraph(summary(result))
+    if result.draws.columns.empty:
+        return
+    chapter.table("estimates", estimates_table(result), "The estimated parameters.")
+    if result.method == "bayes":
+        chapter.figure("posteriors", result.plot("posteriors"), "Prior and posterior densities.")
+        chapter.figure("traces", result.plot("traces"), "Each run's draws.", folded=True)
+    if "profiles" in result._outcome.frames:
         caption = "The best log-likelihood at each value of a parameter, less the maximum."
-        chapter.figure("profiles", figures.profiles(results["profiles"]), caption)
+        chapter.figure("profiles", result.plot("profiles"), caption)
     if "bootstrap.replications" in fit:
-        counts = {
-            k: int(fit[f"bootstrap.{k}"])
-            for k in ("replications", "failed", "unconverged", "on_bound")
-        }
+        kinds = ("replications", "failed", "unconverged", "on_bound")
         caption = (
             "95% intervals from {replications} samples simulated with normal shocks: {failed} fits"
             " failed, {unconverged} did not converge and {on_bound} ended on a bound."
-        ).format(**counts)
-        chapter.table("bootstrap", bootstrap_table(fit, list(results["draws"])), caption)
-
-
-def _responses(chapter: Chapter, results: Bundle, observed: list[str]) -> None:
-    frame = results["responses"]
-    names = {k: style.plain(v) for k, v in lookup.meanings(results).items()}
-    shocks, band = list(frame["shock"].unique()), "95% band" if frame["solved"].iloc[0] else ""
-    chapter.heading("Responses")
-    for first in range(0, len(shocks), SHOCKS_PER_FIGURE):
-        columns = {name: names[name] for name in shocks[first : first + SHOCKS_PER_FIGURE]}
-        rows = {name: name for name in observed}
-        figure = figures.responses(frame, {"response": "Estimate"}, rows, columns, "periods", band)
-        caption = "Responses to one-standard-deviation shocks; responses.csv has every variable."
-        chapter.figure(f"responses_{first // SHOCKS_PER_FIGURE + 1}", figure, caption)
-
-
-def _times(data: pd.DataFrame, ahead: int) -> pd.Index:
-    """The sample's dates and those after it; period numbers if the dates are not regular."""
-    if isinstance(data.index, pd.PeriodIndex):
-        return pd.period_range(data.index[0], periods=len(data) + ahead)
-    return pd.RangeIndex(1, len(data) + ahead + 1)
-
-
-def _forecasts(frame: pd.DataFrame, data: pd.DataFrame, times: pd.Index) -> Figure:
-    figure, panels = style.panels(data.shape[1], 1, 1.5, sharex=True)
-    for axes, name in zip(panels, data, strict=True):
-        rows, future = select(frame, variable=name), times[len(data) :]
-        axes.plot(times[: len(data)][-60:], data[name].iloc[-60:], color=style.BLACK, label="Data")
-        axes.plot(future, rows["forecast"], label="Forecast")
-        style.band(axes, future, rows["lower"], rows["upper"], "95% band")
-        axes.set_ylabel(name)
-    style.legend(figure)
-    return figure
-
-
-def _decomposition(frame: pd.DataFrame, data: pd.DataFrame, times: pd.Index) -> Figure:
-    figure, panels = style.panels(data.shape[1], 1, 1.7, sharex=True)
-    for axes, name in zip(panels, data, strict=True):
-        parts = select(frame, variable=name).pivot_table(
-            "contribution", "period", "source", sort=False
+        ).format(**{kind: int(fit[f"bootstrap.{kind}"]) for kind in kinds})
+        chapter.table("bootstrap", bootstrap_table(fit, list(result.draws)), caption)
+    if len(result.peaks) > 1:
+        table = result.peaks.set_axis([f"peak {i + 1}" for i in range(len(result.peaks))]).T
+        table = table.rename(lambda name: name.replace("peak.", "").replace("_", " "))
+        caption = (
+            "The peaks that were found. Heights are logs; least and most are single runs' masses."
         )
-        colours = [style.PALETTE[i % 6] for i in range(parts.shape[1])]
-        for side in (parts.clip(lower=0), parts.clip(upper=0)):
-            layers = axes.stackplot(
-                times[: len(data)], side.T, colors=colours, step="mid", linewidth=0
-            )
-            for i, (layer, source) in enumerate(zip(layers, parts, strict=True)):
-                layer.set(label=source, alpha=1 if i < 6 else 0.45)
-        axes.plot(
-            times[: len(data)], parts.sum(axis=1), color=style.BLACK, linewidth=0.8, label="Total"
+        chapter.table("peaks", table.reset_index(names=""), caption, digits=5, folded=True)
+    if result.method != "fixed":
+        caption = (
+            "The mode check: each parameter moves alone, and every curve should peak at the line."
         )
-        axes.set_ylabel(name)
-    style.legend(figure, 5)
-    return figure
-
-
-def write(results: Bundle, data: pd.DataFrame, name: str, notes: list[str], folder: Path) -> None:
-    """Write ``report.html``, the result files, ``tables/`` and ``figures/`` into a folder."""
-    chapter, (fit,) = Chapter("model", folder), each(results)
-    periods = _times(data, int(results["forecasts"]["ahead"].max()))
-    times = style.dates(periods) if isinstance(periods, pd.PeriodIndex) else periods
-    for note in notes:
-        chapter.caveat(note)
-    chapter.paragraph(
-        f"{len(data)} periods of {', '.join(data)}, from {periods[0]} to {periods[len(data) - 1]}."
-    )
-    chapter.equations(results["equations"])
-    _estimates(chapter, results, fit)
+        caption += " The likelihood alone need not." * (result.method != "ml")
+        chapter.figure("mode_check", result.plot("mode_check"), caption, folded=True)
     caption = (
         "Local identification from the observed variables' means and covariances. Effect is how"
         " much a parameter moves them; own is the share of that which the others cannot copy."
     )
-    chapter.table("identification", results["identification"], caption)
-    _responses(chapter, results, list(data))
-    chapter.heading("Forecasts and history")
-    uncertain = "shocks and parameters" if len(results["draws"]) else "shocks, at the estimate"
-    caption = f"Forecasts, with the uncertainty of the {uncertain}."
-    chapter.figure("forecasts", _forecasts(results["forecasts"], data, times), caption)
+    known = bool(result.identification["identified"].all())
+    chapter.table("identification", result.identification, caption, folded=known)
+
+
+def _dynamics(chapter: Chapter, result: "Estimation", files: Bundle, names: list[str]) -> None:
+    shocks = result._model.shocks
+    chapter.heading("Responses and moments")
+    for first in range(0, len(shocks), SHOCKS_PER_FIGURE):
+        some = shocks[first : first + SHOCKS_PER_FIGURE]
+        figure = plots.responses(result, files["responses"], names, some)
+        caption = "Responses to one-standard-deviation shocks; responses.csv has every variable."
+        chapter.figure(f"responses_{first // SHOCKS_PER_FIGURE + 1}", figure, caption)
+    shares = files["variance_decomposition"]
+    shares = shares[shares["variable"].isin(names) & shares["horizon"].isin([4, math.inf])]
+    table = shares.pivot_table("share", ["variable", "horizon"], "shock", sort=False)
+    caption = (
+        "Each shock's percentage of the forecast error variance, by horizon. Correlated shocks are"
+        " orthogonalised in their order; a variable with a trend has no long run."
+    )
+    table = (100 * table).round(1).rename(columns="{} ".format).reset_index()
+    chapter.table("variance_decomposition", table, caption)
+    table = files["moments"][files["moments"]["variable"].isin(names)].rename(
+        columns={"value": "model"}
+    )
+    caption = "Moments in the model, without measurement errors, and in the data."
+    chapter.table("moments", table.dropna(axis=1, how="all").round(10), caption)
+
+
+def _history(chapter: Chapter, result: "Estimation", files: Bundle, names: list[str]) -> None:
+    chapter.heading("History and forecasts")
+    doubt = "parameters' doubt included" if len(result.draws) else "at these parameters"
+    latent = [name for name in names if name not in result.data]
+    if latent or len(result._model.variables) > result.data.shape[1]:
+        caption = f"Unobserved variables, {doubt}; smoothed.csv has every variable."
+        chapter.figure("smoothed", result.plot("smoothed", latent or None), caption)
+    chapter.figure("shocks", result.plot("shocks"), f"The smoothed shocks, {doubt}.")
     caption = "Each series, less its mean, as the sum of its smoothed sources."
-    chapter.figure("decomposition", _decomposition(results["decomposition"], data, times), caption)
-    labels = np.array(periods.astype(str))
-    files = {
-        "estimates": results["estimates"].assign(study=name)[["study", *results["estimates"]]],
-        "responses": results["responses"],
-        "forecasts": results["forecasts"].assign(
-            period=lambda f: labels[len(data) - 1 + f["ahead"]]
-        ),
-        "decomposition": results["decomposition"].assign(period=lambda f: labels[f["period"]]),
-        "identification": results["identification"],
+    chapter.figure(
+        "decomposition", plots.decomposition(result, files["decomposition"], names), caption
+    )
+    chapter.figure(
+        "forecasts", plots.forecast(result, files["forecasts"], names), f"Forecasts, {doubt}."
+    )
+    if "conditional_forecasts" in files:
+        figure = plots.forecast(result, files["conditional_forecasts"], names)
+        chapter.figure("conditional", figure, "Forecasts along the file's conditional paths.")
+
+
+def _conditional(result: "Estimation") -> Bundle:
+    """The file's ``conditional_forecast``, at this estimation's parameters."""
+    description = result._model.description
+    options, entries = description.conditional_options, description.conditional_paths
+    if not entries or "controlled_varexo" not in options:
+        return {}
+    last = max(max(entry.periods) for entry in entries)
+    path = {entry.name: np.full(last, np.nan) for entry in entries}
+    for entry in entries:
+        path[entry.name][np.array(entry.periods) - 1] = entry.value
+    periods = options["periods"].value if "periods" in options else max(last, 40)
+    levels = {name: values.tolist() for name, values in path.items()}
+    return {
+        "conditional_forecasts": result.forecast(
+            periods, levels, options["controlled_varexo"].value
+        )
     }
+
+
+def _write_draws(draws: pd.DataFrame, file: Path) -> None:
+    """As the NetCDF file that ``arviz.from_netcdf`` opens."""
+    with h5netcdf.File(file, "w") as stored:
+        group = stored.create_group("posterior")
+        group.dimensions = dict(zip(draws.index.names, draws.index.levshape, strict=True))
+        for axis, size in zip(draws.index.names, draws.index.levshape, strict=True):
+            group.create_variable(axis, (axis,), data=np.arange(size))
+        for name in draws:
+            free = f"{name}_" if name in draws.index.names else name
+            group.create_variable(free, ("chain", "draw"), data=draws[name].unstack().to_numpy())
+
+
+def write(result: "Estimation", folder: Path, variables: Sequence[str] | None) -> Path:
+    """Write ``report.html``, the result files, ``tables/`` and ``figures/`` into a folder."""
+    model, name, periods = result._model, Path(result._model.file).stem, result._periods()
+    positions(model, variables or [], model.variables, "a variable")
+    shown, chapter = list(dict.fromkeys(variables or result.data)), Chapter("model", folder)
+    for stale in (
+        *map(folder.joinpath, SOMETIMES),
+        *folder.glob("figures/model_*"),
+        *folder.glob("tables/model_*"),
+    ):
+        stale.unlink(missing_ok=True)
+    files = {"estimates": result.estimates.assign(study=name)[["study", *result.estimates]]}
+    write_csv(files["estimates"], folder / "estimates.csv")  # kept, whatever fails after it
+    if len(result.draws):
+        write_csv(
+            result.draws.reset_index(drop=result.method != "bayes", allow_duplicates=True),
+            folder / "draws.csv",
+        )
+    if result.method == "bayes":
+        _write_draws(result.draws, folder / "draws.nc")
+    files = {
+        "responses": result.responses(),
+        "forecasts": result.forecast(),
+        "decomposition": result.decomposition(),
+        "identification": result.identification,
+        "smoothed": result.smoothed,
+        "variance_decomposition": result.variance_decomposition(),
+        "moments": result.moments(),
+        **_conditional(result),
+    }
+    if result.method != "fixed":
+        files |= {"peaks": result.peaks, "mode_check": result.mode_check}
     for stem, frame in files.items():
         write_csv(frame, folder / f"{stem}.csv")
-    method = "Bayesian estimates" if fit.spec == "bayes" else "Maximum likelihood"
-    byline = f"{method}, by nkbr {__version__}."
-    render("single.html", folder / "report.html", title=name, byline=byline, blocks=chapter.blocks)
+    for note in result.notes:
+        chapter.caveat(note)
+    chapter.paragraph(
+        f"{len(periods)} periods of {', '.join(result.data)}, from {periods[0]} to {periods[-1]}."
+    )
+    _estimates(chapter, result)
+    _dynamics(chapter, result, files, shown)
+    _history(chapter, result, files, shown)
+    chapter.heading("The model")
+    chapter.equations(equations(model.description))
+    page, byline = folder / "report.html", f"{TITLES[result.method]}, by nkbr {__version__}."
+    render("single.html", page, title=name, byline=byline, blocks=chapter.blocks)
+    return page

@@ -35,4 +35,5 @@ def render(template: str, target: Path, **content: Any) -> None:
         lstrip_blocks=True,
     )
     environment.filters.update(mathml=mathml, embedded=embedded, numbers=numbers)
+    environment.globals["carries_numbers"] = template == "report.html"
     target.write_text(environment.get_template(template).render(content), encoding="utf-8")

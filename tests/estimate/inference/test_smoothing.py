@@ -103,7 +103,8 @@ def test_forecasts_have_the_conditional_moments(fitted):
     np.testing.assert_allclose(forecaster.mean().variables, mean + truth.levels, atol=1e-7)
     for paths in forecaster.draw(rng, DRAWS), forecaster.draw(rng, after=fitted.draw(rng, DRAWS)):
         assert_moments(paths.variables - truth.levels, mean, variance)
-    bands = projection.forecast(fitted.likelihood, [fitted.likelihood.box.start], 4, rng)
+    bands = projection.forecast(fitted.likelihood, [fitted.likelihood.box.start], 4)
+    bands = bands[bands["variable"].isin(fitted.likelihood.observed)]
     sds = np.sqrt(truth.given_data(truth.observations[-4:])[1])
     np.testing.assert_allclose(bands["upper"] - bands["forecast"], 1.959964 * sds.ravel(), 1e-6)
 

@@ -34,11 +34,13 @@ def response_bands(
     draws: Sequence[Values],
     periods: int,
     extend: Extension | None = None,
+    median: str = "",
 ) -> pd.DataFrame:
     """By period, variable and shock: one column per variant, and the draws' 95% band.
 
     Variants and draws give every value of the model. ``solved`` counts the draws behind the
-    band. ``extend`` may append variables that follow from the model's.
+    band. ``extend`` may append variables that follow from the model's. ``median`` names a
+    further column, for the draws' median.
     """
     paths, variables = (
         _paths(model, program, [*variants.values(), *draws], periods),
@@ -53,4 +55,6 @@ def response_bands(
         [range(periods), variables, model.shocks], names=["period", "variable", "shock"]
     )
     frame = pd.DataFrame(dict(zip(variants, flat, strict=False)), index)
+    if median:
+        frame[median] = np.median(solved, axis=0)
     return frame.assign(lower=lower, upper=upper, solved=len(solved)).reset_index()
