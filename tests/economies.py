@@ -21,7 +21,7 @@ def fitted(vintage, study, seeds, **specs):
     chosen = design(study, **specs)
     prepared = part(study, "data").prepare(vintage, chosen)
     published = read_published(PIPELINE / f"config/published/{study}.csv")
-    files, starts = {study: MODELS[study]}, Search(seeds=seeds, starts=30)
-    cases = part(study, "fit").Economy.each(prepared, chosen.specs, files)
+    starts = Search(seeds=seeds, starts=30)
+    cases = part(study, "fit").Economy.each(prepared, chosen.specs, MODELS)
     found = estimate(cases, starts, published, CONFIG["seed"])["estimates"]
     return {spec: rows.set_index("quantity") for spec, rows in found.groupby("spec")}

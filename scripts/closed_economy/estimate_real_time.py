@@ -7,7 +7,6 @@ from nkbr.studies.common.fiml.settings import Spec
 
 with running(snakemake):
     params, prepared = snakemake.params, load(*snakemake.input.prepared)
-    fits = estimate_releases(
-        prepared, Spec(**params.spec), snakemake.input.model, params.starts, params.seed
-    )
+    specs = {name: Spec(**spec) for name, spec in params.specs.items()}
+    fits = estimate_releases(prepared, specs, params.models, params.starts, params.seed)
     save(fits, snakemake.output[0])

@@ -6,6 +6,11 @@ if "fiml_parts" not in globals():
 
 
 CLOSED = SETTINGS["closed_economy"]
+REAL_TIME = {
+    "real_time": CLOSED["design"]["specs"]["fiml"],
+    "real_time_persistent_policy": CLOSED["design"]["specs"]["fiml_persistent_policy"],
+}
+REAL_TIME_MODELS = {spec["model"]: model_file(spec["model"]) for spec in REAL_TIME.values()}
 
 
 rule prepare_real_time:
@@ -34,7 +39,7 @@ rule prepare_real_time:
 rule estimate_real_time:
     input:
         prepared=rules.prepare_real_time.output,
-        model=model_file(CLOSED["design"]["specs"]["fiml"]["model"]),
+        models=REAL_TIME_MODELS.values(),
         code=code("closed_economy/estimate_real_time"),
     output:
         directory(f"{WORK}/closed_economy/real_time"),
@@ -47,7 +52,8 @@ rule estimate_real_time:
         mem_mb=900,
         runtime=10,
     params:
-        spec=CLOSED["design"]["specs"]["fiml"],
+        specs=REAL_TIME,
+        models=REAL_TIME_MODELS,
         starts=CLOSED["real_time"]["starts"],
         seed=SEED,
     script:

@@ -1,4 +1,4 @@
-# Maximum likelihood and its bootstrap, for the closed- and the open-economy study.
+# Maximum likelihood, its confidence sets and its bootstrap, for the closed- and the open-economy study.
 
 FIML = f"{WORK}/{{study,closed_economy|open_economy}}"
 
@@ -23,8 +23,20 @@ def bootstrap_specs(wildcards):
     return {name: study["design"]["specs"][name] for name in study["bootstrap"]["specs"]}
 
 
+def set_counts(wildcards):
+    specs = SETTINGS[wildcards.study]["sets"]["specs"]
+    return {name: one for name, one in specs.items() if wildcards.quantity in one["quantities"]}
+
+
+def set_specs(wildcards):
+    specs = SETTINGS[wildcards.study]["design"]["specs"]
+    return {name: specs[name] for name in set_counts(wildcards)}
+
+
 def fiml_parts(study):
-    return [f"{WORK}/{study}/{part}" for part in ("prepared", "fit", "bootstrap_summary")]
+    specs = SETTINGS[study]["sets"]["specs"].values()
+    sets = dict.fromkeys(f"sets/{name}" for one in specs for name in one["quantities"])
+    return [f"{WORK}/{study}/{part}" for part in ("prepared", "fit", "bootstrap_summary", *sets)]
 
 
 rule prepare_fiml:
@@ -71,6 +83,29 @@ rule estimate_fiml:
         seed=SEED,
     script:
         "../../scripts/common/estimate_fiml.py"
+
+
+rule invert_tests:
+    input:
+        results=[*rules.prepare_fiml.output, *rules.estimate_fiml.output],
+        code=study_code("common/invert_tests", "fit"),
+    output:
+        directory(f"{FIML}/sets/{{quantity,[A-Za-z0-9_]+}}"),
+    log:
+        f"{LOGS}/{{study}}/sets_{{quantity}}.log",
+    benchmark:
+        f"{TIMES}/{{study}}/sets_{{quantity}}.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(30),
+    params:
+        specs=set_specs,
+        counts=set_counts,
+        grid=lambda wildcards: SETTINGS[wildcards.study]["sets"]["grids"][wildcards.quantity],
+        models=fiml_models,
+        seed=SEED,
+    script:
+        "../../scripts/common/invert_tests.py"
 
 
 rule bootstrap_fiml:

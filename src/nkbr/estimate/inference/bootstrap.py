@@ -34,6 +34,9 @@ class Resampler:
 
     ``held`` pairs an exogenous column of the data with its own shock. Over the kept window
     that shock is whatever keeps the column at its observed values.
+
+    Rows are drawn in runs of ``block``, which keeps their autocorrelation and spells of
+    volatility. Without ``shocks`` they are normal. ``scales`` multiplies those of the kept window.
     """
 
     data: Floats
@@ -41,12 +44,22 @@ class Resampler:
     observed: Ints
     transition: Floats
     impact: Floats
-    shocks: Floats
+    shocks: Floats | None
     held: tuple[tuple[int, int], ...] = ()
+    block: int = 1
+    scales: Floats | float = 1.0
+
+    def _draw(self, rng: np.random.Generator, periods: int) -> Floats:
+        if self.shocks is None:
+            return rng.standard_normal((periods, self.impact.shape[1]))
+        firsts = rng.integers(len(self.shocks), size=-(-periods // self.block))
+        rows = (firsts[:, None] + np.arange(self.block)).ravel() % len(self.shocks)
+        return self.shocks[rows[-periods:]]
 
     def __call__(self, rng: np.random.Generator) -> Floats:
-        rows = rng.integers(len(self.shocks), size=BURN + len(self.data))
-        impulses, start = self.shocks[rows] @ self.impact.T, np.zeros(len(self.transition))
+        drawn = self._draw(rng, BURN + len(self.data))
+        drawn[BURN:] *= self.scales
+        impulses, start = drawn @ self.impact.T, np.zeros(len(self.transition))
         start[self.observed] = self.data[0] - self.mean
         path = propagate(self.transition, start, impulses)
         if self.held:

@@ -235,6 +235,16 @@ def rows(objective: Objective, fit: Fit) -> list[dict[str, Any]]:
     ]
 
 
+def without_wald(found: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """`rows` less their asymptotic intervals, for a likelihood that is far from quadratic."""
+    return [
+        {k: row[k] for k in ("quantity", "value", "std_error")}
+        if row.get("interval") == "95% asymptotic"
+        else row
+        for row in found
+    ]
+
+
 def profile_frame(fit: Fit) -> pd.DataFrame:
     """Every profiled point: its ``parameter``, ``value`` and ``loglik``."""
     return pd.DataFrame(

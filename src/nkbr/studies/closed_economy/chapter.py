@@ -1,15 +1,15 @@
-"""The closed economy: FIML, its bootstrap, other output gaps, and past GDP releases."""
+"""The closed economy: the policy response and its sets, then the thesis's own estimates."""
 
-import pandas as pd
-from matplotlib.figure import Figure
-
-from nkbr.report import style
+from nkbr.report import lookup
 from nkbr.report.chapter import Chapter
+from nkbr.report.claims import Ruling
 from nkbr.report.lookup import Estimates, each
 from nkbr.report.text import number, percent
 from nkbr.results import Bundle
-from nkbr.studies.common.fiml import tables
-from nkbr.studies.common.fiml.sections import Sections, taylor_principle
+from nkbr.studies.closed_economy import robustness
+from nkbr.studies.common.fiml import figures, rulings, sections, words
+from nkbr.studies.common.fiml.rulings import between, with_set
+from nkbr.studies.common.fiml.thesis import Thesis, from_published, long_sample
 
 TITLE = "Closed economy"
 QUESTION = "How forward-looking is inflation, and how hard does the central bank lean against it?"
@@ -29,144 +29,173 @@ EXHIBITS = {
 }
 
 
-def _findings(chapter: Chapter, fit: Estimates) -> None:
-    chapter.finding(
-        "Policy response to expected inflation",
-        number(fit["beta"]),
-        f"95% profile interval {fit.interval('beta')}, on {fit.dates}. {taylor_principle(fit)}"
-        + " The model itself is rejected against a VAR." * (fit["lr.bootstrap_p"] < 0.05),
-    )
-    chapter.finding(
-        "Weight of expectations in quarterly inflation",
-        number(fit["delta"]),
-        f"95% profile interval {fit.interval('delta')}, on {fit.dates}; the rest is on the past.",
-    )
+def _white_noise(fit: Estimates) -> Ruling:
+    verdict, evidence = between(fit, "rho_mp", 0, 0)
+    return Ruling(verdict, evidence.replace("ρ(v)", "the shock's persistence"))
 
 
-def _variations(chapter: Chapter, results: Bundle) -> None:
-    fits = [fit for fit in each(results) if fit.sample == "full" and fit.spec != "fiml_realised"]
-    if len(fits) < 2:
-        return
-    betas, deltas = ([fit[name] for fit in fits] for name in ("beta", "delta"))
-    above = sum(fit.get("beta", "lower") > 1 for fit in fits)
-    chapter.heading("Other measures of the output gap")
-    chapter.paragraph(
-        f"Across {len(fits)} specs, which change the output series, its trend or the quarters"
-        f" used, delta runs from {number(min(deltas))} to {number(max(deltas))} and beta from"
-        f" {number(min(betas))} to {number(max(betas))}. Beta's interval lies above 1 in {above}"
-        " of them."
-    )
-    chapter.table(
-        "variations",
-        tables.overview(fits, tables.parameters(fits[0])),
-        "Each spec on the full sample; a star marks a bound. The data differ, so the"
-        " log-likelihoods cannot be compared.",
+def _restates(fit: Estimates) -> bool:
+    """Whether delta cannot be told from what inflation's autocorrelation alone implies."""
+    flat = fit["delta.flat_curve"]
+    return abs(fit["delta"] - flat) < 0.05 or fit.covers("delta.set", flat)
+
+
+def _forward_looking(fit: Estimates) -> Ruling:
+    if not _restates(fit):
+        return between(fit, "delta", 0.5)
+    return Ruling(
+        "cannot tell",
+        f"On {fit.dates}, the weight on expected inflation is {with_set(fit, 'delta')}. Inflation"
+        " that only followed its own past, with its autocorrelation of"
+        f" {number(fit['pi.autocorrelation'], 2)}, would give {number(fit['delta.flat_curve'])}.",
     )
 
 
-def _gaps_figure(gaps: pd.DataFrame, first: pd.Series) -> Figure:
-    figure, (axes,) = style.panels(height=2.8)
-    dates = style.dates(gaps.index)
-    earlier = axes.plot(dates, gaps.iloc[:, :-1], color=style.GREY, linewidth=0.5, alpha=0.6)
-    earlier[0].set_label("Each earlier release")
-    axes.plot(dates, gaps.iloc[:, -1], color=style.BLUE, label="Latest release")
-    axes.plot(style.dates(first.index), first, "o", color=style.RED, ms=2.5, label="First estimate")
-    axes.set_ylabel("Output gap, %")
-    style.zero_line(axes)
-    style.legend(figure)
-    return figure
+def _bias(fit: Estimates) -> Ruling | None:
+    """On the thesis's sample, its own experiment decides."""
+    own = Estimates(fit.results, words.REALISED, fit.sample)
+    if not from_published(own):
+        return rulings.bias(fit)
+    low, count = own["beta.share_below_truth"], int(own["bootstrap.replications"])
+    return Ruling(
+        rulings.downward([(low, count)]),
+        f"In the thesis's own bootstrap, with a true β of {number(own['beta.bootstrap_truth'])},"
+        f" {percent(low)} of {count:,} estimates are too low, and their median is"
+        f" {number(own['beta.bootstrap_median'])}.{long_sample(own)}",
+    )
 
 
-def _releases_figure(fits: list[Estimates]) -> Figure:
-    names, dates = tables.parameters(fits[0]), pd.to_datetime([fit.sample for fit in fits])
-    names = [
-        *names,
-        *(k for k in ("lambda", "mu", "phi", "rho") if k in fits[0] and k not in names),
+CLAIMS: list[tuple[str, str, rulings.Judge]] = [
+    (
+        "The central bank moves the interest rate more than one for one with expected inflation.",
+        "Section 2.7",
+        rulings.taylor_principle,
+    ),
+    (
+        "Inflation depends more on its expected than on its past value.",
+        "Section 2.6.1",
+        _forward_looking,
+    ),
+    (
+        "The central bank smooths: it carries over most of last quarter's interest rate.",
+        "Section 2.6.1",
+        lambda fit: between(fit, "rho", 0.5),
+    ),
+    ("Shocks to the policy rule are not autocorrelated.", "Section 2.6.1", _white_noise),
+    ("The estimate of the policy response is biased downward.", "Section 2.7", _bias),
+]
+
+
+def _answer(fit: Estimates) -> str:
+    white, text = Estimates(fit.results, words.WHITE, fit.sample), [sections.policy_response(fit)]
+    text.append(f"The response within the quarter is {with_set(fit, 'short_run')}.")
+    if white and _white_noise(fit).verdict == "fails":
+        text.append(
+            f"The thesis's model gives a β of {number(white['beta'])}, but only by taking policy"
+            " shocks for white noise, which the data rejects."
+        )
+    weight = f"weight on expected inflation, {number(fit['delta'], 2)},"
+    if _restates(fit):
+        text.append(
+            f"Nor can this model say how forward-looking inflation is: its {weight} does little"
+            " more than restate inflation's autocorrelation."
+        )
+    else:
+        text.append(f"The weight on expected inflation is {with_set(fit, 'delta')}.")
+    return " ".join(text)
+
+
+def _estimates(chapter: Chapter, fit: Estimates) -> None:
+    text = (
+        f"The short-run response is {with_set(fit, 'short_run')}, smoothing is"
+        f" {with_set(fit, 'rho')}, and the shock's persistence is {with_set(fit, 'rho_mp')}."
+    )
+    if white := Estimates(fit.results, words.WHITE, fit.sample):
+        text += (
+            f" Persistence gains {number(fit['loglik'] - white['loglik'])} log points. Without it"
+            f" β would be {number(white['beta'])}."
+        )
+    sections.estimates(chapter, fit, text, [words.WHITE])
+
+
+def _expectations(chapter: Chapter, fits: list[Estimates]) -> None:
+    chapter.heading("The weight of expectations")
+    found = [
+        f"On {fit.dates} the autocorrelation is {number(fit['pi.autocorrelation'], 2)}, which gives"
+        f" {number(fit['delta.flat_curve'])}; δ is {with_set(fit, 'delta')}, and the slope λ is"
+        f" {number(fit['lambda'], 2)}."
+        for fit in fits
     ]
-    figure, panels = style.panels(len(names), 2, 1.6, sharex=True)
-    for axes, name in zip(panels, names, strict=True):
-        values = pd.Series([fit[name] for fit in fits], dates)
-        axes.plot(values, ".-", markersize=3, label="Estimate")
-        if name in tables.parameters(fits[0]):
-            lower, upper = (
-                pd.Series([fit.get(name, k) for fit in fits]) for k in ("lower", "upper")
-            )
-            top = min(upper.max(), 3 * values.median())
-            top = max(top, 1.1 * values.max())
-            style.band(axes, dates, lower, upper.clip(upper=top), "95% profile")
-            axes.set_ylim(top=top)
-        edge = values[["bound" in fit.flag(name) or bool(fit.flag("loglik")) for fit in fits]]
-        axes.plot(edge.index, edge, "x", color=style.RED, ms=4, label="On a bound, or unconverged")
-        axes.set_title(name)
-        if name == "beta" and values.max() > 20:
-            axes.set_yscale("symlog", linthresh=1)
-            axes.set(ylim=(0, 1.5 * values.max()), title="beta, log scale above 1")
-    style.legend(figure)
-    return figure
-
-
-def _real_time(chapter: Chapter, results: Bundle) -> None:
-    fits = each(results, ["real_time"])
-    if len(fits) < 2:
-        return
-    gaps = results["releases"].reset_index().pivot(index="date", columns="release", values="y")
-    first = results["releases"].groupby("release").tail(1)["y"].groupby("date").first()
-    # The last release that printed a quarter is the best informed about it.
-    later = gaps.ffill(axis=1).iloc[:, -1][first.index]
-    revisions, flips = (later - first).iloc[:-1], (later * first < 0).iloc[:-1]
-    betas = [fit["beta"] for fit in fits]
-    chapter.heading("In real time")
     chapter.paragraph(
-        f"The model is estimated again on {len(fits)} past GDP releases, from {fits[0].sample} to"
-        f" {fits[-1].sample}, each on the quarters that it printed. The first estimate of a"
-        f" quarter's gap was later revised by {number(revisions.abs().mean(), 2)} points on average"
-        f" and changed sign for {percent(flips.mean())} of quarters. Beta ran from"
-        f" {number(min(betas))} to {number(max(betas))}. Each release moves the sample's ends as"
-        " well as revising the data, and both effects are in these figures."
+        "If the Phillips curve is flat, the model makes inflation follow its own past alone, and"
+        " the weight δ on expected inflation is 1/(1 + inflation's autocorrelation). Any"
+        " inflation that returns to its mean then has a δ above one half, however people form"
+        f" their expectations. {' '.join(found)}"
+        + " So δ is no evidence that price setters look ahead."
+        * all(map(_restates, fits))
     )
-    caption = "The HP gap of industry's value added, as each release showed it."
-    chapter.figure("real_time_gap", _gaps_figure(gaps, first), caption)
-    caption = "The estimates by date of release. A band that reaches the top goes on beyond it."
-    chapter.figure("real_time_estimates", _releases_figure(fits), caption)
+
+
+def _thesis_responses(chapter: Chapter, results: Bundle) -> None:
+    if "published_responses" not in results:
+        return
+    printed = lookup.printed(results, words.REALISED, "paper")
+    estimate, mean = (number(printed[name]) for name in ("beta", "beta.bootstrap_mean"))
+    chapter.paragraph(
+        f"The thesis finds a bootstrap mean of {mean} for a β of {estimate}, and concludes that its"
+        " estimate is too low. That does not follow from those two numbers: draws that lie above"
+        " the value they were simulated at would show an estimator that errs upward. The figure"
+        " shows what the difference between the two values does."
+    )
+    frame = results["published_responses"].copy()
+    frame.loc[frame["variable"] == "y", ["response", "mean"]] *= 100
+    lines = {"response": f"Its estimate, β = {estimate}", "mean": f"Its bootstrap mean, β = {mean}"}
+    variables = words.VARIABLES | {"pi": "Inflation\n% a quarter"}
+    chapter.figure(
+        "responses_thesis",
+        figures.responses(frame, lines, variables=variables),
+        "Responses to shocks of one percentage point, at the thesis's published parameters, as β"
+        " alone changes.",
+        ["Figure 2.5"],
+    )
 
 
 def write(chapter: Chapter, results: Bundle) -> None:
     """Write the chapter."""
-    if not each(results, ["fiml"]):
+    fits = sections.sound_fits(results)
+    chapter.answer(_answer(fits[0]) if fits else sections.NOT_RUN)
+    for text, source, judge in CLAIMS:
+        rulings.claim(chapter, results, text, source, judge)
+    if "equations" not in results:
         return
-    sections = Sections(chapter, results, 2, ["fiml", "fiml_realised"])
-    _findings(chapter, sections.main[-1])
     chapter.paragraph(
         "Three equations join quarterly IPCA inflation, the gap between industry's value added and"
-        " its HP trend, and the Selic rate. A value dated t+1 is its expectation at t. Each"
-        " equation also has an intercept, and the shocks are independent and normal."
+        " its HP trend, and the Selic rate. A value dated t+1 is its expectation at t, and each"
+        " equation also has an intercept. We solve the model under rational expectations and"
+        " maximise its likelihood, from many starts."
     )
     chapter.equations(results["equations"])
-    chapter.heading("Estimates")
-    chapter.paragraph(
-        "The spec `fiml` solves the model under rational expectations and maximises the likelihood"
-        " of the result, from many starts. Profile intervals follow the likelihood itself, so"
-        " trust them where they disagree with the asymptotic ones."
-    )
-    for fit in sections.main:
-        sections.summary(fit)
-        sections.estimates(fit)
-    sections.profiles()
-    sections.fit_and_shocks(3)
-    bootstrapped = sections.bootstrap(4)
-    for fit in bootstrapped:
-        betas = {"response": fit["beta"]} | {
-            k: fit[f"beta.bootstrap_{k}"] for k in ("mean", "median")
-        }
-        labels = {"response": "Estimate", "mean": "Bootstrap mean", "median": "Bootstrap median"}
-        lines = {key: f"{labels[key]}, beta = {number(beta)}" for key, beta in betas.items()}
-        chapter.figure(
-            f"responses_{fit.sample}",
-            sections.responses(fit, lines),
-            f"Responses to one-standard-deviation shocks as beta alone changes, {fit.dates}.",
-            ["Figure 2.5"],
-            folded=fit is not bootstrapped[0],
+    if fits:
+        chapter.heading("The policy response")
+        chapter.paragraph(
+            "The thesis takes the policy shock for white noise. But a rate that moves slowly may"
+            " reflect smoothing, ρ, or lasting departures from the rule, and the two are hard to"
+            " tell apart (Rudebusch 2002). So we let the shock carry over a share ρ(v) of its last"
+            " value. The rate responds to expected inflation by (1−ρ)β within the quarter, and by"
+            " β in the long run. A large β with a ρ near 1 gives the same short-run response as a"
+            " small one with less smoothing."
         )
-    sections.thesis_method()
-    _variations(chapter, results)
-    _real_time(chapter, results)
+        for fit in fits:
+            _estimates(chapter, fit)
+        sections.coverage(chapter, results)
+        sections.periods(chapter, results)
+        _expectations(chapter, fits)
+        sections.responses(chapter, results, "responses")
+    robustness.variations(chapter, results)
+    robustness.real_time(chapter, results)
+    thesis = Thesis(chapter, results, 2, 3)
+    if each(results, [words.WHITE]):
+        thesis.white_noise()
+    thesis.method()
+    thesis.bootstrap()
+    _thesis_responses(chapter, results)

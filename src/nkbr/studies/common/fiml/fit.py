@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
+from statsmodels.tsa.stattools import acf
 
 from nkbr.arrays import Floats, generator
 from nkbr.errors import EstimationError
@@ -13,11 +14,12 @@ from nkbr.estimate.inference import intervals
 from nkbr.estimate.inference.diagnostics import diagnose
 from nkbr.estimate.likelihood.fiml import ReducedForm
 from nkbr.estimate.search.optimise import CONVERGED, INFEASIBLE, STATUS
-from nkbr.estimate.search.peaks import group, search
+from nkbr.estimate.search.peaks import Peak, group, search
+from nkbr.model.language.description import Description
 from nkbr.model.solve.solution import Solution, propagate
 from nkbr.model.typeset import equations, glossary
 from nkbr.results import Bundle, estimates, merge, notice
-from nkbr.studies.common.fiml.case import FimlCase
+from nkbr.studies.common.fiml.case import SHORT_RUN, FimlCase, short_run
 from nkbr.studies.common.fiml.settings import Search
 
 
@@ -28,7 +30,7 @@ def _reduced_form(case: FimlCase, theta: Floats, solution: Solution) -> Bundle:
     sizes = [case.values(theta)[f"{shock}.stderr"] for shock in solution.shocks]
     mean, impact = np.zeros(len(p)), solution.impact / sizes
     mean[observed] = account.mean
-    # An unobserved state, the risk premium, is its shocks' running sum.
+    # An unobserved state, such as the risk premium, is its shocks' running sum.
     states = propagate(p, np.zeros(len(p)), np.nan_to_num(account.shocks) @ impact.T)
     states[:, observed] = likelihood.data - account.mean
     forecasts = (states[:-1] @ p.T + mean)[:, observed]
@@ -57,41 +59,91 @@ def _search_frames(case: FimlCase, fit: intervals.Fit) -> Bundle:
     peaks = [
         {"loglik": peak.value, "starts": peak.starts, "converged": peak.status == CONVERGED}
         | box.named(peak.theta)
-        for peak in fit.peaks[:5]
+        for peak in fit.peaks[:10]
     ]
-    return {"peaks": pd.DataFrame(peaks), "profiles": intervals.profile_frame(fit)}
+    profiles = {"profiles": intervals.profile_frame(fit)} if fit.profiles else {}
+    return {"peaks": pd.DataFrame(peaks), **profiles}
 
 
-def fit_case(case: FimlCase, settings: Search, seed: int, published: Mapping[str, float]) -> Bundle:
-    """Search, profile and diagnose one spec on one sample."""
+def _peaks(case: FimlCase, settings: Search, seed: int) -> tuple[list[Peak], dict[str, Any]]:
+    """Every peak that is found, and the height that each independent search reached."""
     likelihood, box = case.likelihood, case.likelihood.box
     searches = [
         search(likelihood, generator(seed, "fiml", case.name, case.sample, k), settings.starts)
-        for k in range(settings.seeds)
+        for k in range(case.spec.seeds or settings.seeds)
     ]
-    peaks = group([peak for found in searches for peak in found])
+    guessed = [Peak(*likelihood.climb(start, box.lower, box.upper)) for start in case.restarts]
+    peaks = group([*(peak for found in searches for peak in found), *guessed])
     if peaks[0].status == INFEASIBLE:
         raise EstimationError(
             f"The search for spec {case.name} of {case.model.file} {STATUS[INFEASIBLE]}."
             " Widen its bounds, or give better first guesses."
         )
-    fit = intervals.infer(likelihood, peaks, case.coefficients)
-    best, solution = fit.peaks[0], case.solve(fit.theta)
-    shocks = pd.DataFrame(likelihood.account(fit.theta).shocks, case.data.index, case.model.shocks)
-    extra: dict[str, Any] = {f"loglik.seed_{k}": s[0].value for k, s in enumerate(searches, 1)}
+    return peaks, {f"loglik.seed_{k}": found[0].value for k, found in enumerate(searches, 1)}
+
+
+def _shocks(case: FimlCase, theta: Floats) -> pd.DataFrame:
+    """The shocks, net of any factor on their sizes."""
+    found = case.likelihood.account(theta).shocks / case.scales(theta)
+    return pd.DataFrame(found, case.data.index, case.model.shocks)
+
+
+def _qualified(case: FimlCase, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Without Wald intervals, and with a flag on profile intervals that cannot be trusted."""
+    white = all(r["value"] >= 0.05 for r in rows if r["quantity"].endswith(".ljung_box_4_p"))
+    doubt = "the interval assumes white-noise shocks, which a test rejects" * (not white)
+    if case.spec.likelihood == "realised":
+        doubt = "the estimator is inconsistent"
+    return [
+        row | {"flag": "; ".join(filter(None, [row["flag"], doubt]))} if "lower" in row else row
+        for row in intervals.without_wald(rows)
+    ]
+
+
+def _restatements(case: FimlCase, values: Mapping[str, float]) -> dict[str, float]:
+    """The short-run response, and the delta that inflation's autocorrelation alone implies.
+
+    With a flat Phillips curve, inflation is an AR(1) with the coefficient (1 - delta) / delta.
+    """
+    found = {SHORT_RUN: short_run(values)} if {"rho", "beta"} <= set(values) else {}
+    persistence = acf(case.data["pi"], nlags=1, fft=False)[1]
+    return found | {"pi.autocorrelation": persistence, "delta.flat_curve": 1 / (1 + persistence)}
+
+
+def _at_published(case: FimlCase, published: Mapping[str, float]) -> Bundle:
+    """The likelihood and the residuals' statistics at the paper's vector, if it prints it all."""
+    names = case.likelihood.box.names
+    if not set(names) <= set(published):
+        return {}
+    theta = np.array([published[name] for name in names])
+    found = {"loglik": case.likelihood.value(theta)}
+    if found["loglik"] > -np.inf:
+        found |= {row["quantity"]: row["value"] for row in diagnose(_shocks(case, theta))}
+    frames = {}
+    if solution := case.solve(theta):
+        found["largest_root"] = np.abs(np.linalg.eigvals(solution.transition)).max()
+        frames["published_vector"] = pd.DataFrame({"name": names, "value": theta})
+    rows = {f"{name}.at_published": value for name, value in found.items()}
+    return frames | {"estimates": estimates("", "", rows)}
+
+
+def fit_case(case: FimlCase, settings: Search, seed: int, published: Mapping[str, float]) -> Bundle:
+    """Search, profile and diagnose one spec on one sample."""
+    likelihood, (peaks, extra) = case.likelihood, _peaks(case, settings, seed)
+    fit = intervals.infer(likelihood, peaks, case.profiled)
+    best, solution, shocks = fit.peaks[0], case.solve(fit.theta), _shocks(case, fit.theta)
     extra["determinate"] = case.model.roots(case.values(fit.theta)).verdict == "determinate"
+    extra |= _restatements(case, case.values(fit.theta))
     if isinstance(likelihood, ReducedForm):
         extra |= _against_var(likelihood, best.value)
-    if set(box.names) <= set(published):
-        extra["loglik.at_published"] = likelihood.value(np.array([published[k] for k in box.names]))
-    rows = intervals.rows(likelihood, fit) + diagnose(shocks)
+    rows = _qualified(case, intervals.rows(likelihood, fit) + diagnose(shocks))
     rows += [{"quantity": k, "value": v, "flag": "fixed"} for k, v in case.spec.fixed.items()]
     parts = [{"estimates": estimates("", "", found)} for found in (rows, extra)]
-    parts += [{"shocks": shocks}, _search_frames(case, fit)]
+    parts += [{"shocks": shocks}, _search_frames(case, fit), _at_published(case, published)]
     if solution:
         parts.append(_reduced_form(case, fit.theta, solution))
     else:
-        text = "The estimate has no stable solution: no reduced form, responses or bootstrap."
+        text = "The estimate has no stable solution, so it has no reduced form to simulate."
         parts.append(notice("not run", text))
     if best.status != CONVERGED:
         parts.append(notice("warning", f"The search {STATUS[best.status]}."))
@@ -102,13 +154,15 @@ def estimate(
     cases: Iterable[FimlCase], settings: Search, published: pd.DataFrame, seed: int
 ) -> Bundle:
     """Every case. The first one's model is the study's own."""
-    parts, described = [], None
+    parts: list[Bundle] = []
+    described: list[Description] = []
     for case in cases:
-        printed = case.rows(published)
-        parts.append(
-            fit_case(case, settings, seed, printed.set_index("quantity")["value"].to_dict())
-        )
-        described = described or case.model.description
+        printed = case.rows(published).set_index("quantity")["value"].to_dict()
+        parts.append(fit_case(case, settings, seed, printed))
+        if not described:
+            parts.append({"equations": equations(case.model.description)})
+            parts.append(case.published_responses(published))
+        described.append(case.model.description)
     if described:
-        parts.append({"equations": equations(described), "glossary": glossary(described)})
+        parts.append({"glossary": pd.concat(map(glossary, described)).drop_duplicates("name")})
     return merge(parts)
