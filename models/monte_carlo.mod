@@ -43,6 +43,7 @@ model(linear);
   u_r = rho_r*u_r(-1) + e_r;
 end;
 
+// The thesis lists these sizes, but our copy lost their labels. The study tries every order.
 shocks;
   var e_pi; stderr 0.5;
   var e_y; stderr 0.288;

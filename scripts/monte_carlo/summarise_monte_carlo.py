@@ -6,5 +6,5 @@ from nkbr.studies.monte_carlo.fit import summarise
 from nkbr.studies.monte_carlo.settings import Design
 
 with running(snakemake):
-    design, draws = Design(**snakemake.params.design), load(*snakemake.input.chunks)["draws"]
-    save(summarise(snakemake.input.model, design, draws), snakemake.output[0])
+    design, drawn = Design(**snakemake.params.design), load(*snakemake.input.chunks)
+    save(summarise(snakemake.input.model, design, drawn), snakemake.output[0])

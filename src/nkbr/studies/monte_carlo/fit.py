@@ -2,63 +2,32 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from nkbr.arrays import Floats, generator
-from nkbr.estimate.gmm.linear import two_stage
+from nkbr.arrays import generator
 from nkbr.estimate.inference import bootstrap
 from nkbr.estimate.likelihood.base import Likelihood
-from nkbr.estimate.likelihood.fiml import Realised
-from nkbr.estimate.likelihood.kalman_likelihood import Kalman
-from nkbr.estimate.search.box import estimated_box
-from nkbr.estimate.search.optimise import CONVERGED
 from nkbr.model.model import Model, load_model
 from nkbr.model.typeset import equations, glossary
 from nkbr.results import Bundle, estimates, merge, notice
+from nkbr.studies.monte_carlo import assignments, contrasts
+from nkbr.studies.monte_carlo.estimators import INSTRUMENTS, likelihoods, phillips_curve
 from nkbr.studies.monte_carlo.performance import performance
-from nkbr.studies.monte_carlo.settings import Design
-
-FOCUS = ["omega_f", "gamma"]  # the Phillips curve's parameters
-# Each instrument is a column of the sample (pi, y, r) and its lag.
-INSTRUMENTS = {
-    "gmm": [(2, 0), (2, 1), (1, 1), (0, 1)],
-    "gmm_lagged": [(column, lag) for column in range(3) for lag in (1, 2)],
-}
-HAC_LAGS = 2  # the forecast error makes the residual a first-order moving average
-UNRESTRICTED = (-100.0, 100.0)  # the thesis's method restricts no sign
-
-
-def phillips_curve(sample: Floats, instruments: list[tuple[int, int]]) -> dict[str, float]:
-    """Two-stage least squares of ``pi - pi(-1)`` on ``pi(+1) - pi(-1)`` and ``y``."""
-    t, pi = np.arange(max(lag for _, lag in instruments), len(sample) - 1), sample[:, 0]
-    regressors = np.column_stack([pi[t + 1] - pi[t - 1], sample[t, 1]])
-    known = np.column_stack([sample[t - lag, column] for column, lag in instruments])
-    fit = two_stage(pi[t] - pi[t - 1], regressors, known, HAC_LAGS)
-    columns = [*FOCUS, *(f"{name}.se" for name in FOCUS)]
-    found = dict(zip(columns, [*fit.coefficients, *fit.errors], strict=True))
-    return {"fit.status": CONVERGED, "fit.on_bound": False, **found}
-
-
-def _likelihoods(model: Model, sample: Floats) -> dict[str, Likelihood]:
-    box = estimated_box(model)
-    structural = [name for name in box.names if "." not in name and not name.startswith("rho_")]
-    free = box.subset(structural).bounded(dict.fromkeys(structural, UNRESTRICTED))
-    return {"fiml": Kalman(model, sample), "fiml_realised": Realised(model, sample, box=free)}
+from nkbr.studies.monte_carlo.settings import FOCUS, Design
 
 
 def _replications(model: Model, design: Design, indexes: range, seed: int) -> Iterator[dict]:
-    likelihoods: dict[str, Likelihood] = {}
+    fiml: dict[str, Likelihood] = {}
     for calibration, changes in design.calibrations.items():
         solution = model.solve(changes)
         for index in indexes:
             path = solution.simulate(design.periods, generator(seed, "samples", calibration, index))
             path = path[model.description.observed].to_numpy()
-            likelihoods = likelihoods or _likelihoods(model, path)
+            fiml = fiml or likelihoods(model, path)
             for length in design.lengths:
                 sample = path[-length:]
                 fits = {name: phillips_curve(sample, lags) for name, lags in INSTRUMENTS.items()}
-                for name, likelihood in likelihoods.items():
+                for name, likelihood in fiml.items():
                     rng = generator(seed, "starts", calibration, name, length, index)
                     fits[name] = bootstrap.refit(likelihood.on(sample), rng, design.starts, [])
                 for name, fit in fits.items():
@@ -68,17 +37,41 @@ def _replications(model: Model, design: Design, indexes: range, seed: int) -> It
 
 def draw(model_file: str, design: Design, indexes: range, seed: int) -> Bundle:
     """Every estimator on the samples numbered ``indexes``. No search starts from the truth."""
-    return {"draws": pd.DataFrame(_replications(load_model(model_file), design, indexes, seed))}
+    model = load_model(model_file)
+    others = pd.DataFrame(assignments.replications(model, design, indexes, seed))
+    draws = {"draws": pd.DataFrame(_replications(model, design, indexes, seed))}
+    return draws | ({"assignment_draws": others} if len(others) else {})
 
 
-def summarise(model_file: str, design: Design, draws: pd.DataFrame) -> Bundle:
+def _assigned(model: Model, design: Design, drawn: Bundle, truths: dict[str, dict]) -> Bundle:
+    """The summaries that span the assignments of the shock sizes."""
+    if "assignment_draws" not in drawn:
+        return {}
+    others = drawn["assignment_draws"]
+    sizes = {
+        k: assignments.sizes(model, design.calibrations[k]) for k in others["calibration"].unique()
+    }
+    own = drawn["draws"][drawn["draws"]["calibration"].isin(sizes)]
+    own = own.assign(assignment=next(iter(assignments.sizes(model, {}))))
+    draws = pd.concat([own[others.columns], others])
+    draws = draws.sort_values(["assignment", "replication"], kind="stable", ignore_index=True)
+    table = pd.DataFrame(
+        {"calibration": calibration, "assignment": name, **moved}
+        for calibration, each in sizes.items()
+        for name, moved in each.items()
+    )
+    parts = [part.summarise(draws, truths) for part in (assignments, contrasts)]
+    return merge([*parts, {"assignments": table}])
+
+
+def summarise(model_file: str, design: Design, drawn: Bundle) -> Bundle:
     """Each cell's bias, spread and coverage, and how its fits ended."""
     model, parts = load_model(model_file), []
     truths = {
         name: dict(zip(model.values, model.point(changes), strict=False))
         for name, changes in design.calibrations.items()
     }
-    draws = draws.sort_values("replication", kind="stable", ignore_index=True)
+    draws = drawn["draws"].sort_values("replication", kind="stable", ignore_index=True)
     cells = draws.groupby(["calibration", "estimator", "length"], sort=False)
     for (calibration, estimator, length), cell in cells:
         truth, spec, sample = truths[calibration], f"{calibration}_{estimator}", f"T{length}"
@@ -92,4 +85,5 @@ def summarise(model_file: str, design: Design, draws: pd.DataFrame) -> Bundle:
             parts.append(notice("warning", f"{counts['failed']} fits failed.", spec, sample))
     described = {"equations": equations(model.description), "glossary": glossary(model.description)}
     calibrations = pd.DataFrame(truths).rename_axis("parameter").reset_index()
+    parts.append(_assigned(model, design, drawn, truths))
     return merge([*parts, described, {"calibrations": calibrations, "draws": draws}])
