@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
 
 from nkbr.arrays import Floats
 from nkbr.errors import ModelError
@@ -14,6 +13,7 @@ from nkbr.model.model import Model, Values, load_model
 from nkbr.model.solve.solution import Solution
 from nkbr.model.typeset import equations, glossary
 from nkbr.results import Bundle, estimates, merge, notice, select
+from nkbr.studies.pass_through.sizes import closest
 
 VARIABLES = ["h", "i", "q", "pi_c"]  # those of the paper's tables
 SAMPLE = "calibrated"
@@ -40,10 +40,7 @@ def _moments(spec: str, sample: str, solution: Solution) -> Bundle:
 
 def fitted_sizes(unit: Solution, sds: Mapping[str, float]) -> Floats:
     """The shock sizes, as multiples of ``unit``'s, that bring the variances closest in ratio."""
-    names = list(sds)
-    parts = unit.variance_decomposition().mul(unit.moments()["sd"] ** 2, axis=0).loc[names]
-    ratios = parts.to_numpy() / np.array(list(sds.values()))[:, None] ** 2
-    return np.sqrt(nnls(ratios, np.ones(len(names)))[0])
+    return closest(unit.variance_decomposition().mul(unit.moments()["sd"] ** 2, axis=0), sds)
 
 
 def _fitted(model: Model, spec: str, changes: Values, sample: str, data: pd.DataFrame) -> Bundle:
@@ -62,19 +59,20 @@ def _fitted(model: Model, spec: str, changes: Values, sample: str, data: pd.Data
 
 
 def _at(model: Model, changes: Values) -> dict[str, float]:
-    """The sd of q, and price levels over the depreciation that a risk shock causes."""
+    """Price levels over the depreciation that a risk shock causes, and the sd of q by shock."""
     solution = model.solve(changes)
     paths = solution.response_array(4)[:, :, model.shocks.index("e_risk")]
     path = dict(zip(model.variables, paths.T, strict=True))
-    consumer, imported = path["pi_c"].cumsum(), path["pi"].cumsum() + path["delta"]
-    depreciation = path["q"][0] + consumer[0]
-    return {
-        "q_sd": solution.moments().at["q", "sd"],
-        "consumer_impact": consumer[0] / depreciation,
-        "consumer_year": consumer[3] / depreciation,
-        "import_impact": imported[0] / depreciation,
-        "import_year": imported[3] / depreciation,
+    levels = {"consumer": path["pi_c"].cumsum(), "import": path["pi"].cumsum() + path["delta"]}
+    levels["domestic"] = path["pi"].cumsum()
+    depreciation, sd = path["q"][0] + path["pi_c"][0], solution.moments().at["q", "sd"]
+    passed = {
+        f"{prices}_{when}": level[quarter] / depreciation
+        for prices, level in levels.items()
+        for when, quarter in (("impact", 0), ("year", 3))
     }
+    shares = solution.variance_decomposition().loc["q"].clip(lower=0)
+    return {"q_sd": sd, **passed, **{f"q_sd_{k}": sd * np.sqrt(x) for k, x in shares.items()}}
 
 
 def _sweep(model: Model, spec: str, changes: Values, name: str, grid: Floats) -> Bundle:
@@ -98,6 +96,8 @@ def solve(model_file: str, specs: Mapping[str, Values], data: Bundle) -> Bundle:
         responses = _unit_responses(model, changes)
         impacts = select(responses[responses["variable"].isin(VARIABLES)], period=0)
         found = {f"{row.variable}.{row.shock}": row.response for row in impacts.itertuples()}
+        passed = _at(model, changes)
+        found |= {f"pass_through.{k}": x for k, x in passed.items() if not k.startswith("q_sd")}
         parts += [
             {"estimates": estimates(spec, SAMPLE, found), "responses": responses.assign(spec=spec)}
         ]
