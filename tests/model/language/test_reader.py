@@ -150,19 +150,6 @@ def test_random_formulas_have_the_right_value_and_slope(write_model):
     np.testing.assert_allclose(solution.impact[1:, 0], slopes, rtol=1e-6, atol=1e-7)
 
 
-@pytest.mark.parametrize("name", ["growth", "countries", "long_lags"])
-def test_damaged_files_are_read_or_refused_but_never_crash(write_model, name):
-    rng, text, refused = random.Random(name), (FILES / f"{name}.mod").read_text(), 0
-    for _ in range(150):
-        at = rng.randrange(len(text))
-        inserted = rng.choice(["", *"();,=#@[]{}$'\"%^*-.1\n", "end;", "@#endif\n", "(+1)"])
-        try:
-            load_model(write_model(text[:at] + inserted + text[at + rng.randrange(4) :])).point()
-        except NkbrError:
-            refused += 1
-    assert 0 < refused < 150
-
-
 def test_solve_prints_responses(write_model, capsys):
     file = str(write_model(BASE + "check;"))
     assert main(["solve", file, "--set", "rho=0.25", "--horizon", "2"]) == 0

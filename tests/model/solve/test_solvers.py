@@ -50,7 +50,7 @@ def test_published_estimates_give_the_specified_transition():
         np.testing.assert_allclose(model.solve(solver=solver).transition, expected, atol=6e-5)
 
 
-def test_three_solvers_agree_on_random_models(write_model):
+def test_the_solvers_agree_on_random_models(write_model):
     rng, n, seen = np.random.default_rng(5), 3, []
     names = [f"{m}{i}{j}" for m in "abc" for i in range(n) for j in range(n)]
     equations = [
@@ -69,10 +69,14 @@ def test_three_solvers_agree_on_random_models(write_model):
         roots = model.roots(values)
         solved, _, p, _ = solve_at(model.program._replace(unique=True), model.point(values))
         seen.append(roots.verdict)
+        quick = solvers.classify(a, b, c, np.arange(n), 1.000001)
+        assert quick.verdict == roots.verdict
+        np.testing.assert_allclose(abs(quick.roots), abs(roots.roots), rtol=1e-7)
         assert solved == (roots.verdict == "determinate")
         if solved:
             np.testing.assert_allclose(a @ p @ p + b @ p + c, 0, atol=1e-8)
             np.testing.assert_allclose(p, roots.transition, atol=1e-7)
+            np.testing.assert_allclose(p, quick.transition, atol=1e-7)
             np.testing.assert_allclose(p, solvers.forward(a, b, c), atol=1e-7)
     assert set(seen) == {"determinate", "indeterminate", "explosive"}
 

@@ -50,9 +50,15 @@ def _along(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     def apply(value: Any, dimension: float = 0) -> Any:
         array = numbers(value)
         axis = int(dimension) - 1 if dimension else int(len(array) == 1)
+        if not array.size and function is not np.sum and function is not np.any:
+            raise ValueError("the array is empty")
         return function(array if array.size else array.reshape(-1, 1), axis=axis, **options)
 
     return apply
+
+
+def _variance(value: Any) -> Any:
+    return _along(np.var, keepdims=True, ddof=int(numbers(value).size > 1))(value)
 
 
 def _extreme(function: np.ufunc) -> Callable[..., Any]:
@@ -167,8 +173,8 @@ COMPUTED: dict[str, Callable[..., Any]] = {
     "linspace": lambda a, b, count=100: np.linspace(a, b, *bounded(count)),
     "reshape": lambda value, *sizes: numbers(value).reshape(_shape(*sizes), order="F"),
     "chol": lambda value: np.linalg.cholesky(numbers(value).T).T,
-    "std": lambda value: _along(np.std, keepdims=True, ddof=1)(value),
-    "var": lambda value: _along(np.var, keepdims=True, ddof=1)(value),
+    "std": lambda value: np.sqrt(_variance(value)),
+    "var": _variance,
     "numel": lambda value: matrix(value).size,
     "length": lambda value: max(matrix(value).shape) if matrix(value).size else 0,
     "isempty": lambda value: not matrix(value).size,
