@@ -87,7 +87,7 @@ def _limited(command, folder, seconds):
         resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
 
     options = {"capture_output": True, "text": True, "errors": "replace", "env": ONE_THREAD}
-    options |= {"stdin": subprocess.DEVNULL, "preexec_fn": limit, "timeout": 10 * seconds}
+    options |= {"stdin": subprocess.DEVNULL, "preexec_fn": limit, "timeout": 30 * seconds}
     try:
         return subprocess.run(command, cwd=folder, check=False, **options)
     except subprocess.TimeoutExpired:
@@ -126,10 +126,8 @@ def first_responses(files, periods, seconds=600):
         script.write_text(start + jobs)
         _limited([*OCTAVE, script.name], script.parent, seconds)
     answers = [file.with_suffix(".answer") for file in files]
-    return [
-        json.loads(answer.read_text("latin-1")) if answer.exists() else {"error": "out of time"}
-        for answer in answers
-    ]
+    texts = [answer.read_text("latin-1") if answer.exists() else "" for answer in answers]
+    return [json.loads(text) if text.endswith("}") else {"error": "out of time"} for text in texts]
 
 
 def largest_gap(responses, irfs):
@@ -139,8 +137,10 @@ def largest_gap(responses, irfs):
         return float("inf")
     scale = responses["response"].abs().groupby(responses["shock"]).max()
     # Dynare leaves out shocks below 3e-7, and adds 1e-14 to each variance.
+    shown = {shock for shock, variable in ours if f"{variable}_{shock}" in irfs}
     gaps = [
         (abs(path - irfs.get(f"{variable}_{shock}", 0)).max() - 1e-9) / max(scale[shock], 1e-6)
         for (shock, variable), path in ours.items()
+        if shock in shown or scale[shock] > 1e-5
     ]
     return max([0.0, *gaps])

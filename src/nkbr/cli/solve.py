@@ -68,6 +68,6 @@ def _solve(options: argparse.Namespace) -> None:
     periods = [f",{period}," for period in range(options.horizon)]
     print("shock,variable,period,response")
     for shock, paths in zip(model.shocks, responses.T, strict=True):
-        for variable, path in zip(model.variables, paths, strict=True) if shock not in idle else ():
-            rows = map(str.__add__, periods, map(repr, path.tolist()))
-            print(f"{shock},{variable}", f"\n{shock},{variable}".join(rows), sep="")
+        if shock not in idle:
+            heads = [f"{shock},{name}{period}" for name in model.variables for period in periods]
+            print("\n".join(map(str.__add__, heads, map(repr, paths.ravel().tolist()))))
