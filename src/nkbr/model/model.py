@@ -12,7 +12,7 @@ from nkbr.arrays import Floats, Ints
 from nkbr.errors import ModelError
 from nkbr.model.derive.formulas import Formulas
 from nkbr.model.language.blocks import unknown
-from nkbr.model.language.description import Description, pair_name, stderr_name
+from nkbr.model.language.description import Description, stderr_name
 from nkbr.model.run.script import Outcome, follow, read_model
 from nkbr.model.solve import solvers, steady
 from nkbr.model.solve.rule import Rule
@@ -98,10 +98,11 @@ class Model:
     def _shock_slots(self) -> Ints:
         slot, m = {name: i for i, name in enumerate(self.values)}, len(self.shocks)
         slots = np.full((m, m), -1, np.int64)
-        for i, first in enumerate(self.shocks):
-            slots[i, i] = slot[stderr_name(first)]
-            for j, second in enumerate(self.shocks[:i]):
-                slots[i, j] = slots[j, i] = slot.get(pair_name(first, second), -1)
+        np.fill_diagonal(slots, [slot[stderr_name(shock)] for shock in self.shocks])
+        for name, index in slot.items():
+            if ".corr." in name and (pair := name.split(".corr."))[0] in self.shocks:
+                i, j = map(self.shocks.index, pair)
+                slots[i, j] = slots[j, i] = index
         return slots
 
     @cached_property
@@ -211,9 +212,7 @@ class Model:
         outcome = self._follow(changes)
         point = self._steady_levels(outcome)
         rule = self._rule_at(self._expansion_point(point), solver)
-        guesses = {name: outcome.state.guesses.get(name, 0.0) for name in self.variables}
-        guess = steady.first_point(self._levels, outcome.values | guesses)
-        if found := steady.rival(self._levels, point, guess):
+        if found := steady.rival(self._levels, point, outcome.state.guesses):
             ours = rule.response_array(20)
             gap = self._rule_at(self._expansion_point(found[0]), solver).response_array(20) - ours
             if (np.abs(gap).max(axis=(0, 1)) > 1e-4 * np.abs(ours).max(axis=(0, 1)) + 1e-14).any():

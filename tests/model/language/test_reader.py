@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from nkbr import NkbrError, load_model
 from nkbr.cli.main import main
@@ -79,6 +80,7 @@ def test_ignored_commands_are_named_and_later_experiments_change_nothing(write_m
         ("stderr 1; end;", "stderr 1;", 10, "never closed"),
         ("y = half*x;", "[mcp='y > 0'] y = x;", 8, "not supported"),
         ("y = half*x;", "exp(y) = -1 - x^2;", 8, "no steady state"),
+        ("y = half*x;", "exp(y) = x;", 1, "runs off to infinity"),
         ("y = half*x;", "y = sqrt(x);", 8, "no finite derivative"),
         ("model;\nx = rho*x(-1)", "model(linear);\nx = rho*x(-1)^2", 7, "not linear"),
         ("stderr 1; end;", "stderr 1; end; steady_state_model; y = 1; end;", 8, "no steady state"),
@@ -177,3 +179,33 @@ def test_locals_built_on_locals_are_differentiated_once(write_model):
     chain = "".join(f"#a{i + 1} = (a{i} + sin(a{i}))/2;" for i in range(2000))
     model = load_model(write_model(BASE.replace("y = half*x;", f"#a0 = x(-1); {chain} y = a2000;")))
     assert model.solve().response_array(2)[1, 1, 0] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("lines", "half"),
+    [
+        ("@#define k = 3\n@#define f(x) = x + k\n@#define g(k) = f(1) + k\nhalf = @{g(2)};", 6),
+        ("half = @{sum([i*j for (i, j) in (1:3)^2 when i < j])};", 11),
+        ("half = @{length(([1, 2] | [2, 3]) & [3, 4, 1])};", 2),
+        ("v = [1 2 ... /* over\n lines */\n 4]'; % it's 9\nhalf = v(3);", 4),
+        ("half = logncdf(2, 0, 1)/normcdf(log(2));", 1),
+    ],
+)
+def test_macros_comments_and_functions(write_model, lines, half):
+    model = load_model(write_model(BASE.replace("half = rho/2;", lines)))
+    assert impact(model) == pytest.approx(half)
+
+
+def test_the_normal_quantile_has_its_value_and_slope_in_equations(write_model):
+    for share in (1e-6, 0.3, 0.5, 0.99):
+        text = BASE.replace("y = half*x;", f"y = norminv({share} + x, 1, 2);")
+        solution, z = load_model(write_model(text)).solve(), stats.norm.ppf(share)
+        found = solution.steady_state[1], solution.impact[1, 0]
+        assert found == pytest.approx((1 + 2 * z, 2 / stats.norm.pdf(z)), rel=1e-10)
+
+
+@pytest.mark.parametrize("matrix", ["[4 (2*half); 1]", "[4; 0.5, 1]"])
+def test_the_old_covariance_statement_takes_either_triangle(write_model, matrix):
+    text = BASE.replace("varexo e;", "varexo e u;").replace("half*x", "u") + f"Sigma_e = {matrix};"
+    factor = load_model(write_model(text)).solve().impact
+    np.testing.assert_allclose(factor @ factor.T, [[4, 0.5], [0.5, 1]])

@@ -107,3 +107,9 @@ def test_dynare_s_example_loads_unchanged():
     model = load_model(EXAMPLE, "estimation")
     assert model.description.option("loglinear")
     assert model.solve().moments().at["m", "mean"] == pytest.approx(np.log(1.011))
+
+
+def test_a_measurement_error_needs_its_observation(write_model):
+    text = BASE.replace("varobs x w", "varobs x") + "shocks; var w = 1; end;"
+    with pytest.raises(NkbrError, match="'w' has a measurement error, but is not observed"):
+        load_model(write_model(text), "estimation")

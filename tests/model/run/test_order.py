@@ -92,7 +92,8 @@ def test_a_unit_root_keeps_its_guess_where_that_is_a_steady_state(write_model):
 
 
 def test_perfectly_correlated_shocks_move_as_one(write_model):
-    text = "var y; varexo e u; model; y = e + u; end; shocks; var e = 1; var u = 4; corr e, u = C; end;"
+    text = "var y; varexo e u; model; y = e + u; end;"
+    text += "shocks; var e = 1; var u = 4; corr e, u = C; end;"
     assert load_model(write_model(text.replace("C", "1"))).solve().impact.tolist() == [[3, 0]]
     with pytest.raises(NkbrError, match="not positive definite"):
         load_model(write_model(text.replace("C", "1.01"))).solve()

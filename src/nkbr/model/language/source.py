@@ -56,7 +56,7 @@ _COMMENT = r"//[^\n]*|%[^\n]*|/\*(?s:.*?)\*/"
 _SPACE = re.compile(rf"(?:[\s;]+|{_COMMENT})*+")
 _GAP = re.compile(rf"(?:\s+|{_COMMENT})*+")
 _TO_SEMICOLON = re.compile(rf"""(?>[^;'"$/%]+|{QUOTED}|{_COMMENT}|(?!/\*)[^;])*+""")
-_TO_LINE_END = re.compile(rf"(?>{MATLAB_QUOTED}|\.\.\.[^\n]*\n?|{_COMMENT}|(?!/\*)[^\n])*+")
+_TO_LINE_END = re.compile(rf"(?>{MATLAB_QUOTED}|\.\.\.(?:{_COMMENT}|.)*+\n?|{_COMMENT}|(?!/\*).)*+")
 _IN_DYNARE = re.compile(rf"({QUOTED})|{_COMMENT}")
 _IN_MATLAB = re.compile(rf"({MATLAB_QUOTED})|{_COMMENT}")
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
@@ -117,7 +117,7 @@ class Statement:
 
 
 def _blank(found: re.Match[str]) -> str:
-    return found[1] or re.sub(r"[^\n]", " ", found[0])
+    return found[1] or " " * len(found[0])
 
 
 class Source:

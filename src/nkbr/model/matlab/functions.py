@@ -143,7 +143,7 @@ _SCALAR: dict[str, Callable[..., float]] = {
     **FUNCTIONS,
     **{name: getattr(math, name) for name in words("gamma log2 log1p expm1 atan2 floor ceil")},
     **{"gammaln": math.lgamma, "fix": math.trunc, "round": _rounded, "power": math.pow},
-    **{"mod": lambda a, b: a % b if b else a, "rem": math.fmod, "double": float},
+    **{"mod": lambda a, b: a % b if b else a, "rem": math.fmod, "double": float, "ln": math.log},
     "logninv": lambda p, mean=0, sd=1: math.exp(FUNCTIONS["norminv"](p, mean, sd)),
 }
 COMPUTED: dict[str, Callable[..., Any]] = {

@@ -74,7 +74,9 @@ class Interpreter(Evaluator):
             elif step.word == "matlab":
                 self.statement(self.parse(step))
             elif step.word == "global":
-                self.globals |= set(step.content.split())
+                for name in step.content.split():
+                    self.shared.setdefault(name, self.names.pop(name, np.zeros((0, 0))))
+                    self.globals.add(name)
             elif step.word in (*syntax.BRANCHES, "end", "function"):
                 raise step.place.error(f"this '{step.word}' belongs to no block. Remove it.")
             else:

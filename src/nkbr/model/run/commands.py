@@ -22,6 +22,7 @@ from nkbr.model.run.state import State, Value
 from nkbr.model.solve import steady
 
 COMPUTING = ("stoch_simul", "estimation")
+TRYING = ("estimation", "identification", "dynare_sensitivity")  # other values than the file's
 FORESIGHT = ("simul", "perfect_foresight_setup", "perfect_foresight_solver", "extended_path")
 
 
@@ -49,7 +50,7 @@ class Runner(Interpreter):
             "oo_": ResultsRecord("oo_", state, self.change, self.settle),
             "options_": OptionsRecord(state, self.set_options),
         }
-        self.globals = set(self.shared)
+        self.globals = self.workspace_globals = set(self.shared)
         self.actions |= {
             "set_param_value": lambda name, value: self.set_parameter(name, self.scalar(value)),
             "get_param_by_name": lambda name: state[self.parameter(name)],
@@ -109,7 +110,7 @@ class Runner(Interpreter):
     def set_parameter(self, name: str, value: Value) -> None:
         """Set a parameter, and MATLAB's copy of it."""
         self.change(self.parameter(name), value)
-        self.workspace[name] = self.state[name]
+        (self.shared if name in self.workspace_globals else self.workspace)[name] = self.state[name]
 
     def assign(self, target: Node, value: Any) -> None:
         super().assign(target, value)
@@ -148,7 +149,7 @@ class Runner(Interpreter):
             raise step.place.error(
                 f"the block '{content}' is not supported, and would change the estimate. Remove it."
             )
-        elif word in ("ignored", "unfollowed", "conditional_forecast", *FORESIGHT):
+        elif word in ("ignored", "unfollowed", *FORESIGHT):
             self.ignore(f"the command {content if isinstance(content, str) else word}")
             self.foresight = self.foresight or (step if word in FORESIGHT else None)
         elif word == "homotopy_setup":
@@ -210,7 +211,9 @@ class Runner(Interpreter):
         word, state = step.word, self.state
         if word == "estimation":
             state.options.pop("order", None)  # the one option that does not carry over
-        self.set_options(step.content)
+        options = {} if word == "conditional_forecast" else dict(step.content)
+        options.pop("parameter_set", None)
+        self.set_options(options)
         if word in self.deciding:
             state.command = step
             raise Stop
@@ -218,7 +221,8 @@ class Runner(Interpreter):
             self.continue_homotopy()
             self.steady()
             return
-        if word in ("estimation", "identification", "dynare_sensitivity"):
+        trial = step.content.get("parameter_set")
+        if word in TRYING or (trial and trial.text != "calibration"):
             self.settle()
             estimated.leave_values(state, step, self.folders, self.number)
         if word != "check":  # which keeps nothing

@@ -191,6 +191,12 @@ def read_model(path: Path, purpose: str = "stoch_simul") -> Description:
     model.estimated, model.start_at_calibration = state.estimated, state.start_at_calibration
     model.heteroskedastic = state.heteroskedastic
     _check_options(model)
+    for name in [*state.sizes, *state.covariances, *state.estimated] * (purpose == "estimation"):
+        for part in name.split(".")[::2] if "." in name and model.observed else ():
+            if model.kind(part) == "variable" and part not in model.observed:
+                raise model.declared[part].place.error(
+                    f"'{part}' has a measurement error, but is not observed. Add it to varobs."
+                )
     _forecast(runner, later)
     estimation = state.command is not None and state.command.word == "estimation"
     if model.heteroskedastic and estimation and not model.option("heteroskedastic_filter"):

@@ -105,9 +105,19 @@ def _search(formulas: Formulas, start: Floats, limit: float, notes: list[str]) -
     return min(ends, key=lambda end: largest(equations.residuals(end)))
 
 
-def _nearest(equations: Equations, levels: Floats, guess: Floats) -> Floats:
-    """Of a continuum of steady states, the one nearest to the guess."""
-    for _ in range(8):
+def _found(formulas: Formulas, start: Floats, levels: Floats) -> Floats:
+    """A search's end or, of a continuum of steady states, the one nearest to the guess."""
+    equations, guess = _equations(formulas, start), start[-formulas.n :]
+    # As in exp(x) = 0: the residual vanishes with its slope, ever further from the guess.
+    lost = (np.abs(levels - guess) > 10) & (np.abs(equations.slopes(levels)).max(axis=0) < 1e-5)
+    if lost.any() and (step := equations.step(levels, equations.residuals(levels))) is not None:
+        for name, away in zip(formulas.model.names("variable"), lost * step, strict=False):
+            if abs(away) > 0.1:
+                raise formulas.model.declared[name].place.error(
+                    f"no steady state: '{name}' runs off to infinity. Look for the logarithm of"
+                    " something that is zero, or give better guesses in an initval block."
+                )
+    for _ in range(8 if equations.solved(levels) else 0):
         free = free_directions(equations.slopes(levels))
         move = free.T @ (free @ (guess - levels))
         if largest(move) < 1e-10 or not equations.solved(moved := equations.newton(levels + move)):
@@ -125,15 +135,9 @@ def steady_point(
     point = formulas.completed(start)
     if not closed_form:
         limit = TOLERANCE if limit == np.inf else limit
-        with np.errstate(all="ignore"):
-            if largest(formulas.residual(point)) > 1e-14:
-                equations, levels = (
-                    _equations(formulas, start),
-                    _search(formulas, start, limit, notes),
-                )
-                point[-n:] = (
-                    _nearest(equations, levels, point[-n:]) if equations.solved(levels) else levels
-                )
+        if largest(formulas.residual(point)) > 1e-14:
+            with np.errstate(all="ignore"):
+                point[-n:] = _found(formulas, point, _search(formulas, start, limit, notes))
     checks = [(formulas.residual, formulas.static_places)]
     checks += [(formulas.dynamic_residual, formulas.system.places)] * bool(formulas.system.static)
     for tape, places in checks:
@@ -156,15 +160,22 @@ def steady_point(
     return point
 
 
-def rival(formulas: Formulas, point: Floats, guess: Floats) -> tuple[Floats, str] | None:
-    """Another steady state that the guess could as well have led to, and a variable that differs.
+def rival(
+    formulas: Formulas, point: Floats, guesses: Mapping[str, float | Unknown]
+) -> tuple[Floats, str] | None:
+    """Another steady state that the guesses could as well have led to, and a variable that differs.
 
     A unit root gives a continuum of steady states. A guess that is not on it names none of them.
     """
-    n, equations = formulas.n, _equations(formulas, point)
-    levels, away = point[-n:], np.abs(point - formulas.completed(guess))[-n:]
-    model = formulas.model
-    if model.steady_state or model.steady_code or model.linear or not largest(away) > 1e-7:
+    model, n = formulas.model, formulas.n
+    if model.steady_state or model.steady_code or model.linear:
+        return None
+    declared, guess, levels = model.names("variable"), point.copy(), point[-n:]
+    written = (guesses.get(name, 0.0) for name in declared)
+    guess[-n:][: len(declared)] = [one if isinstance(one, float) else 0 for one in written]
+    away, equations = np.abs(levels - formulas.completed(guess)[-n:]), _equations(formulas, point)
+    away[len(declared) :] = 0
+    if not largest(away) > 1e-7:
         return None
     free = free_directions(equations.slopes(levels))
     direction = np.cos(np.arange(len(free))) @ free
@@ -175,7 +186,6 @@ def rival(formulas: Formulas, point: Floats, guess: Floats) -> tuple[Floats, str
         for length in min(distance, 0.1 * (1 + largest(levels))) * np.array([1, -1, 0.1, 0.01]):
             other = equations.newton(levels + length * direction / largest(direction))
             if equations.solved(other):
-                declared = formulas.model.names("variable")
                 name = declared[int(np.abs(direction[: len(declared)]).argmax())]
                 return np.concatenate([point[:-n], other]), name
     return None
