@@ -72,7 +72,9 @@ def test_demeaned_data_is_refused_beside_a_steady_state(estimate, shared, write_
         write_model(text.replace("stderr ex, 1,", "mu, 4, 0, 9; stderr ex, 1,"))
     )
     found = model.estimate(folder / "shifted.csv", **QUICK)
-    assert values(found)["rho"] == pytest.approx(0.735, abs=1e-3) and "mean" not in " ".join(found.notes)
+    assert values(found)["rho"] == pytest.approx(0.735, abs=1e-3) and "mean" not in " ".join(
+        found.notes
+    )
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ import nkbr
 from nkbr.cli.main import main
 from nkbr.estimate.inference import moments
 from nkbr.own import plots, workers
+from nkbr.paths import PIPELINE
 
 LEVEL = """var y level; varexo e; parameters rho; rho = 0.8;
 model(linear); level = rho*level(-1) + e; y = level; end;
@@ -155,3 +156,16 @@ def test_a_trend_has_no_moments_but_its_growth_has():
 def test_bad_arguments_get_a_cure(run, options, words):
     with pytest.raises(nkbr.NkbrError, match=words):
         run(MEAN, **options)
+
+
+@pytest.mark.slow
+def test_the_manuals_python_runs_and_recovers_its_parameters(tmp_path, monkeypatch):
+    code = (
+        (PIPELINE / "docs/own-models.md").read_text().partition("```python")[2].partition("```")[0]
+    )
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(PIPELINE / "examples")
+    exec(code, names := {})
+    found = names["result"].parameters.loc[list(names["values"])]
+    assert ((found["value"] - pd.Series(names["values"])).abs() < 3.5 * found["std_error"]).all()
+    assert (tmp_path / "results/mine/report.html").exists()

@@ -110,7 +110,7 @@ def mode_check(result: "Estimation") -> Figure:
                 axes.plot(rows["value"], rows[column] - rows.at[peak, column], dashes, label=label)
         axes.axvline(rows.at[peak, "value"], color=style.GREY, linewidth=0.6)
         axes.set_title(str(name))
-        axes.locator_params(nbins=3)
+        axes.locator_params(nbins=2)
     style.legend(figure)
     return figure
 
@@ -137,7 +137,7 @@ def plot(result: "Estimation", kind: str, variables: Sequence[str] | None) -> Fi
         "forecast": lambda: forecast(result, result.forecast(), names),
         "posteriors": lambda: posteriors.densities(result.draws, frames["priors"]),
         "traces": lambda: posteriors.traces(
-            result.draws.reset_index().iloc[:: len(result.draws) // 4000 + 1], list(result.draws)
+            result.draws.reset_index().iloc[:: len(result.draws) // 2001 + 1], list(result.draws)
         ),
         "profiles": lambda: figures.profiles(frames["profiles"]),
         "mode_check": lambda: mode_check(result),

@@ -189,7 +189,7 @@ class Estimation:
         return {"value": value, **_band(draws)}
 
     def variance_decomposition(self, horizons: Sequence[float] = HORIZONS) -> pd.DataFrame:
-        """Each shock's ``share`` of each variable's forecast error variance; inf is the long run."""
+        """Each shock's ``share`` of each forecast error's variance; inf is the long run."""
         model, count = self._model, len(self._model.variables)
         ahead = list(
             dict.fromkeys(

@@ -89,19 +89,25 @@ def _panel(axes: Axes, number: int) -> str:
     return "; ".join([str(number), *filter(None, words)])
 
 
+def _rounded(values: Any) -> Any:
+    return np.array([f"{value:.6g}" for value in np.asarray(values, dtype=float).tolist()], float)
+
+
 def numbers(figure: Figure) -> pd.DataFrame:
     """A row for each point of each line, band, bar and grid, to six digits."""
     frames = []
     for number, axes in enumerate(figure.axes, 1):
-        dated = "Date" in type(axes.xaxis.get_converter()).__name__
+        panel, dated = _panel(axes, number), "Date" in type(axes.xaxis.get_converter()).__name__
         for count, (artist, columns) in enumerate(_drawn(axes), 1):
             label = str(artist.get_label())
-            frame = pd.DataFrame({k: np.asarray(v, dtype=float) for k, v in columns.items()})
-            days = frame["x"].dropna() if dated and "x" in frame else None
-            frame = frame.map(lambda value: float(f"{value:.6g}"))
-            if days is not None:
-                frame["x"] = days.map(lambda day: f"{matplotlib.dates.num2date(day):%Y-%m-%d}")
+            values = {name: _rounded(column) for name, column in columns.items()}
+            if dated and "x" in values:
+                epoch = matplotlib.dates.get_epoch()
+                days = pd.to_datetime(
+                    np.floor(np.asarray(columns["x"], float)), unit="D", origin=epoch
+                )
+                values["x"] = np.asarray(days.strftime("%Y-%m-%d"))
             series = f"unnamed {count}" if label.startswith("_") or not label else label
-            frames.append(frame.assign(panel=_panel(axes, number), series=series))
+            frames.append(pd.DataFrame({"panel": panel, "series": series, **values}))
     table = pd.concat(frames or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
     return table[[column for column in COLUMNS if column in table]]
