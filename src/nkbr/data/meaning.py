@@ -1,6 +1,5 @@
 """Compare an imported series with the same series elsewhere, to catch a wrong unit or series."""
 
-import numpy as np
 import pandas as pd
 
 from nkbr.config.series import Series
@@ -60,9 +59,9 @@ def doubts(table: pd.DataFrame, entry: Series, other: pd.DataFrame | None, whose
             f"{'then' if overlap else 'nearby'}: check that it is {entry.description}, "
             f"in '{entry.unit}'"
         ]
-    changes = np.diff(np.array([new, old])) if overlap else np.zeros((2, 0))
-    if changes.shape[1] >= NEAR - 1 and changes[1].std() > 0:
-        together = np.corrcoef(changes)[0, 1] if changes[0].std() > 1e-12 else 0.0
+    ours, theirs = new.diff().dropna(), old.diff().dropna()
+    if overlap and len(new) >= NEAR and theirs.std() > 0:
+        together = ours.corr(theirs) if ours.std() > 1e-12 else 0.0
         if together < 0.8:
             return [
                 f"its changes in {span} have a correlation of {together:.2f} with those in "
