@@ -1,0 +1,80 @@
+"""The model joined to the data, under one measurement of the gap."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from nkbr.arrays import Ints
+from nkbr.config.base import Span
+from nkbr.estimate.likelihood.kalman_likelihood import Kalman, Scaled
+from nkbr.estimate.sampling.posterior import Posterior, prior_box
+from nkbr.model.model import Model
+from nkbr.results import Bundle
+from nkbr.studies.outlook.data import design_of
+from nkbr.studies.outlook.settings import BASELINE, UNOBSERVED, Design
+
+# The standard deviation of each random walk before the sample.
+WALKS = {"target": 2.0, "rn": 4.0, "g": 2.0, "un": 4.0}
+TURBULENT = {"e_pf": "k_prices", "e_pa": "k_prices", "e_y": "k_real", "e_u": "k_real"}
+# What each spec does not estimate, and what it sets otherwise than the model file.
+NOT_ESTIMATED = {
+    BASELINE: ["e_m.stderr"],
+    "gdp_growth": ["e_m.stderr"],
+    "hp_cycle": ["e_y.stderr", "e_g.stderr"],
+}
+FIXED = {"hp_cycle": {"rho_m": 0.0}}
+
+
+@dataclass(frozen=True)
+class Economy:
+    """``data`` is a frame of `nkbr.studies.outlook.data.observations`."""
+
+    model: Model
+    data: pd.DataFrame
+    design: Design
+    spec: str = BASELINE
+
+    @classmethod
+    def of(cls, prepared: Bundle, model: Model, spec: str = BASELINE) -> Self:
+        """On the data of `nkbr.studies.outlook.data.prepare`."""
+        return cls(model, prepared["data"], design_of(prepared), spec)
+
+    def count(self, *stages: str) -> int:
+        """How many quarters are in these stages."""
+        return int(self.data["stage"].isin(stages).sum())
+
+    def _rows(self, spans: list[Span]) -> Ints:
+        dates = self.data.index.astype(str)
+        inside = [(dates >= span.start) & (dates <= span.end) for span in spans]
+        return np.flatnonzero(np.any(inside, axis=0))
+
+    def kalman(self, periods: int) -> Kalman:
+        """The likelihood of the first so many quarters."""
+        observed = self.data.assign(**dict.fromkeys(UNOBSERVED[self.spec], np.nan))
+        box, turbulent = prior_box(self.model), self._rows(self.design.turbulence)
+        factors = TURBULENT | ({"e_m": "k_real"} if self.spec == "hp_cycle" else {})
+        return Kalman(
+            self.model,
+            observed[self.model.description.observed].to_numpy()[:periods],
+            box=box.subset([name for name in box.names if name not in NOT_ESTIMATED[self.spec]]),
+            fixed=FIXED.get(self.spec),
+            unique=True,
+            walks=WALKS,
+            scaled=[
+                Scaled("e_crisis", self._rows(self.design.crises), "k_crisis", absolute=True),
+                *(Scaled(shock, turbulent, factor) for shock, factor in factors.items()),
+            ],
+        )
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        """Given the quarters in which every series is whole."""
+        return Posterior(self.kalman(self.count("sample")))
+
+    @cached_property
+    def known(self) -> Kalman:
+        """The likelihood of all that is known, the running quarter included."""
+        return self.kalman(self.count("sample", "running"))
