@@ -31,12 +31,12 @@ sampler:
   chains:
     baseline: {smoke: 2, default: 4, paper: 4}
     others: {smoke: 2, default: 2, paper: 4}
-  burn: {smoke: 5, default: 75, paper: 500}  # of each chain
-  keep: {smoke: 20, default: 800, paper: 10000}  # of all chains together
+  burn: {smoke: 5, default: 60, paper: 500}  # of each chain
+  keep: {smoke: 20, default: 600, paper: 10000}  # of all chains together
   retries: {smoke: 0, default: 2, paper: 1}
 paths:
-  draws: {smoke: 5, default: 100, paper: 1000}
-  each: {smoke: 8, default: 12, paper: 12}
+  draws: {smoke: 5, default: 80, paper: 1000}
+  each: {smoke: 8, default: 15, paper: 15}
 backtest:
   first: 2011Q4
   chosen_until: 2018Q4  # the model's form was chosen on origins up to this one
@@ -46,7 +46,7 @@ backtest:
     draws: {smoke: 1, default: 5, paper: 100}
     each: {smoke: 20, default: 100, paper: 20}
 coverage:
-  replications: {smoke: 2, default: 24, paper: 400}
+  replications: {smoke: 2, default: 20, paper: 400}
   paths:
     draws: {smoke: 1, default: 8, paper: 39}
     each: {smoke: 10, default: 5, paper: 10}

@@ -11,12 +11,22 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from nkbr.report.page import render
-from nkbr.report.style import BLUE, GREY, ORANGE, RED, legend, panels, zero_line
+from nkbr.report.style import BLUE, GREY, ORANGE, RED, legend, panels, stacked, zero_line
 from nkbr.report.tables import cells
 from nkbr.report.text import listing
 
 PLOTTED_MOVES = 15
 LISTED_CHANGES = 500  # per series on the page; the CSV file has them all
+
+
+@dataclass(frozen=True)
+class Explained:
+    """``rows`` has a ``variable``, a ``quarter``, and a ``change`` that is the sum of ``parts``."""
+
+    title: str
+    method: str
+    rows: pd.DataFrame
+    parts: list[str]
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,7 @@ class Comparison:
     observations: pd.DataFrame
     moves: pd.DataFrame | None
     notes: list[str]
+    explained: Explained | None = None
 
     @property
     def changed(self) -> pd.Series:
@@ -53,6 +64,13 @@ class Comparison:
         names = {"old": self.a, "new": self.b, "in_errors": "in standard errors"}
         return {**table, "header": [names.get(name, name) for name in table["header"]]}
 
+    def explained_table(self) -> dict[str, Any]:
+        """The explained changes, to two decimals."""
+        rows = self.explained.rows if self.explained else pd.DataFrame()
+        table = self.values_table(rows, 3)
+        texts = rows.map(lambda x: x if isinstance(x, str) else f"{round(x, 2) + 0.0:.2f}")
+        return {**table, "rows": texts.replace("nan", "").to_numpy().tolist()}
+
     def studies(self) -> list[tuple[str, str, pd.DataFrame]]:
         """Per study: its name, a sentence of counts, and the estimates that differ."""
         found = []
@@ -75,13 +93,15 @@ def _aligned(table: dict[str, Any]) -> list[str]:
 
 
 def terminal_text(comparison: Comparison) -> str:
-    """Every estimate that moved, and then the short part, which stays on the screen: the data."""
+    """Every estimate that moved, and then the short parts, which stay on the screen."""
     lines = []
     for study, sentence, rows in comparison.studies():
         moved = rows[rows["status"] == "moved"].drop(columns="status")
         lines += [f"{study}: {sentence}", *_aligned(comparison.values_table(moved, 4)), ""]
     lines.append(f"From {comparison.a} to {comparison.b}: {comparison.data_sentence()}")
     lines += _aligned(comparison.series_table())
+    if explained := comparison.explained:
+        lines += ["", f"{explained.title}:", *_aligned(comparison.explained_table())]
     return "\n".join([*lines, "", *comparison.notes])
 
 
@@ -126,6 +146,18 @@ def _moves_figure(rows: pd.DataFrame) -> str:
     return _png(figure)
 
 
+def _parts_figure(explained: Explained) -> str:
+    groups = explained.rows.groupby("variable", sort=False)
+    figure, axes = panels(len(groups), columns=3, height=1.7)
+    for one, (name, rows) in zip(axes, groups, strict=True):
+        stacked(one, rows["quarter"], rows[explained.parts], 0.5)
+        one.plot(rows["quarter"], rows["change"], "o", color=RED, label="change")
+        one.set_title(str(name))
+        one.margins(x=0.4, y=0.15)
+    legend(figure)
+    return _png(figure)
+
+
 def write_page(comparison: Comparison, file: Path) -> None:
     """Write the page, with its plots inside it."""
     about = comparison.series.set_index("series")
@@ -147,4 +179,5 @@ def write_page(comparison: Comparison, file: Path) -> None:
         for name, sentence, rows in comparison.studies()
     ]
     content = {"comparison": comparison, "series": series, "studies": studies, "stem": file.stem}
-    render("compare.html", file, **content)
+    parts = _parts_figure(comparison.explained) if comparison.explained else ""
+    render("compare.html", file, parts=parts, **content)

@@ -20,7 +20,7 @@ from nkbr.studies.outlook.reading import (
     side,
     span,
 )
-from nkbr.studies.outlook.settings import RULE, SAMPLE, Scenario
+from nkbr.studies.outlook.settings import RULE, SAMPLE, SLOW, Scenario
 
 TITLE = "The outlook"
 QUESTION = "Where does Brazil's economy stand, and where are inflation and Selic going?"
@@ -114,15 +114,15 @@ def _states(chapter: Chapter, outlook: Outlook) -> None:
         " by its cycle around a Hodrick-Prescott (HP) trend, or by both, with the cycle as a rough"
         f" guide. In {last} they put the gap at {outlook.range('gap', last)}%, and potential growth"
         f" at {outlook.range('potential_growth', last)}% a year. The data cannot rank them, so"
-        " every central value is that of both together, and every band pools the three."
+        " a central value is that of both together, and a band here spans all three bands."
     )
-    caption = "The baseline with the pooled bands, and the means under the other two measurements."
+    caption = "The baseline with the joint bands, and the means under the other two measurements."
     chapter.figure("states", figures.states(outlook, STATES), caption)
     rows = []
     for variable in STATES:
         row = {
             f"In {last}": TITLES[variable],
-            f"Pooled {BAND}": span(outlook.course(variable).loc[last]),
+            f"Joint {BAND}": span(outlook.course(variable).loc[last]),
         }
         for spec, value in outlook.measured(variable).loc[last].items():
             one = select(own, spec=spec, variable=variable, quarter=last).iloc[0]
@@ -132,12 +132,20 @@ def _states(chapter: Chapter, outlook: Outlook) -> None:
         rows.append(row)
     caption = f"Each measurement with its own {BAND}. The HP cycle's potential is the HP trend."
     chapter.table("latest", pd.DataFrame(rows), caption)
+    found = outlook.estimates
     chapter.paragraph(
         "The neutral rate is the real rate at which policy leaves the gap alone, and toward which"
         " the rule moves. Much of the evidence on it is where the central bank has kept Selic, so a"
-        " long spell of high rates with no slump raises it. The anchor is where the Focus forecast"
-        " would settle. Only the 12-month forecast is observed, not the longer ones that would"
-        " measure it directly, and the model assumes that it returns to the target in the end."
+        " long spell of high rates with no slump raises it, whether the cause is lasting or is"
+        " something that the model lacks, such as fiscal stimulus. Its estimated quarterly change"
+        f" has a standard deviation of {fixed(found['e_rn.stderr'], 2)} points. With that held at"
+        f" {SLOW:g}, the neutral rate in {last} is {fixed(found['slow.neutral_rate.latest'])}%, and"
+        f" the log-likelihood changes by {fixed(-found['slow.loglik_loss'], signed=True)}."
+    )
+    chapter.paragraph(
+        "The anchor is where the Focus forecast would settle. Only the 12-month forecast is"
+        " observed, not the longer ones that would measure it directly, and the model assumes that"
+        " the anchor returns to the target in the end."
     )
     courses = select(outlook.results["courses"], scenario=RULE)
     table = _contract(courses[courses["quarter"] <= last], STATES, COLUMNS)
@@ -250,7 +258,7 @@ def write(chapter: Chapter, results: Bundle) -> None:
     headline.write(chapter, outlook)
     caption = (
         f"The outlook in {outlook.today}, with Selic following the estimated rule. Marked forecasts"
-        " are one and two years ahead. The bands pool three measurements of the gap."
+        " are one and two years ahead. The bands join three measurements of the gap."
     )
     chapter.figure("summary", figures.summary(outlook), caption)
     for section in (_forecasts, _states, _causes, _questions):

@@ -158,7 +158,7 @@ def bands(chapter: Chapter, outlook: Outlook) -> None:
     chapter.paragraph(
         f"We simulated {found['coverage.replications']:.0f} economies from the estimated model,"
         " filtered each one's GDP, and estimated it under all three measurements, with normal"
-        f" approximations in place of chains. The gap's pooled {BAND} held the true gap in"
+        f" approximations in place of chains. The gap's joint {BAND} held the true gap in"
         f" {percent(found['coverage.gap'])} of the quarters, and the baseline's own band in"
         f" {percent(found['coverage.gap.alone'])}. This checks the method where the model is"
         " right; it cannot show that the model is."

@@ -41,8 +41,8 @@ def simulate(
     return data.assign(target=data["target"].ffill(), stage=["sample"] * count + ["future"]), truth
 
 
-def _holds(draws: Floats, truth: Floats) -> Floats:
-    lower, upper = paths.band(draws)
+def _holds(ends: Floats, truth: Floats) -> Floats:
+    lower, upper = ends
     return ((lower <= truth) & (truth <= upper)).astype(float)
 
 
@@ -68,13 +68,19 @@ def _replication(
         if spec == BASELINE:
             for name in PARAMETERS:
                 at = economy.known.box.names.index(name)
-                row[name] = _holds(thetas[:, [at]], world.known.parameters(theta)[name])[0]
+                row[name] = _holds(
+                    paths.band(thetas[:, [at]]), world.known.parameters(theta)[name]
+                )[0]
             true = responses.pass_through(world, theta[None])
-            row["pass_through"] = _holds(responses.pass_through(economy, thetas)[:, None], true)[0]
-    pooled = paths.joined(random.values())
+            row["pass_through"] = _holds(
+                paths.band(responses.pass_through(economy, thetas)[:, None]), true
+            )[0]
     for variable in STATES:
         path = truth[paths.PLAIN[variable]][0]
-        held, alone = (_holds(one[variable][:, :-1], path) for one in (pooled, random[BASELINE]))
+        held, alone = (
+            _holds(paths.joint_band(variable, measured)[:, :-1], path)
+            for measured in (list(random.values()), [random[BASELINE]])
+        )
         row |= {
             variable: held.mean(),
             f"{variable}.latest": held[-1],

@@ -1,6 +1,6 @@
 """The model joined to the data, under one measurement of the gap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -11,7 +11,7 @@ from nkbr.arrays import Ints
 from nkbr.config.base import Span
 from nkbr.estimate.likelihood.kalman_likelihood import Kalman, Scaled
 from nkbr.estimate.sampling.posterior import Posterior, prior_box
-from nkbr.model.model import Model
+from nkbr.model.model import Model, Values
 from nkbr.results import Bundle
 from nkbr.studies.outlook.data import design_of
 from nkbr.studies.outlook.settings import BASELINE, UNOBSERVED, Design
@@ -36,6 +36,7 @@ class Economy:
     data: pd.DataFrame
     design: Design
     spec: str = BASELINE
+    fixed: Values = field(default_factory=dict)  # parameters to hold at these values
 
     @classmethod
     def of(cls, prepared: Bundle, model: Model, spec: str = BASELINE) -> Self:
@@ -55,12 +56,13 @@ class Economy:
         """The likelihood of the first so many quarters."""
         observed = self.data.assign(**dict.fromkeys(UNOBSERVED[self.spec], np.nan))
         box, turbulent = prior_box(self.model), self._rows(self.design.turbulence)
+        held = [*NOT_ESTIMATED[self.spec], *self.fixed]
         factors = TURBULENT | ({"e_m": "k_real"} if self.spec == "hp_cycle" else {})
         return Kalman(
             self.model,
             observed[self.model.description.observed].to_numpy()[:periods],
-            box=box.subset([name for name in box.names if name not in NOT_ESTIMATED[self.spec]]),
-            fixed=FIXED.get(self.spec),
+            box=box.subset([name for name in box.names if name not in held]),
+            fixed={**FIXED.get(self.spec, {}), **self.fixed},
             unique=True,
             walks=WALKS,
             scaled=[

@@ -1,5 +1,7 @@
 """The outlook's posterior under one measurement of the gap."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,8 +12,9 @@ from nkbr.estimate.sampling.posterior import Mode, Posterior, find_mode
 from nkbr.model import typeset
 from nkbr.model.model import Model, load_model
 from nkbr.results import Bundle, estimates, merge, notice
+from nkbr.studies.outlook import paths
 from nkbr.studies.outlook.economy import Economy
-from nkbr.studies.outlook.settings import BASELINE, LEVEL, SAMPLE, Sampler
+from nkbr.studies.outlook.settings import BASELINE, LEVEL, RULE, SAMPLE, SLOW, Sampler
 
 TAILS = np.array([1 - LEVEL, 1 + LEVEL]) / 2
 RIVAL = 5.0  # log points; a lower peak within this of the best would hold some of the mass
@@ -50,13 +53,25 @@ def _parameters(model: Model, posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "meaning", "tex", "lower", "upper"])
 
 
+def _slow_neutral_rate(economy: Economy, mode: Mode, seed: int) -> dict[str, float]:
+    """The latest neutral rate at the mode if it may move only slowly, and the loss of fit."""
+    slow = replace(economy, fixed={"e_rn.stderr": SLOW})
+    best = find_mode(slow.posterior, generator(seed, "outlook", "slow"), 0).peaks[0].theta
+    rate = paths.expected(slow, best[None])[RULE]["neutral_rate"][economy.count("sample") - 1]
+    free = economy.posterior.likelihood.value(mode.peaks[0].theta)
+    return {
+        "slow.neutral_rate.latest": float(paths.percent("neutral_rate", rate)),
+        "slow.loglik_loss": free - slow.posterior.likelihood.value(best),
+    }
+
+
 def estimate(prepared: Bundle, model_file: str, spec: str, sampler: Sampler, seed: int) -> Bundle:
     """The ``estimates``, and the frames ``draws.SPEC`` and ``mode.SPEC``."""
     if "data" not in prepared:
         return {}
     model = load_model(model_file)
-    posterior = Economy.of(prepared, model, spec).posterior
-    names = posterior.box.names
+    economy = Economy.of(prepared, model, spec)
+    posterior, names = economy.posterior, economy.posterior.box.names
     mode = find_mode(posterior, generator(seed, "outlook", spec, "mode"), sampler.starts)
     count = sampler.chains[BASELINE if spec == BASELINE else "others"]
     for attempt in range(sampler.retries + 1):
@@ -69,6 +84,9 @@ def estimate(prepared: Bundle, model_file: str, spec: str, sampler: Sampler, see
     draws = pd.DataFrame(np.vstack([chain.draws for chain in chains]), columns=names)
     flag = rows[0]["flag"]
     rows += [{**summary(str(k), x.to_numpy()), "flag": flag} for k, x in unfolded(draws).items()]
+    if spec == BASELINE:
+        slow = _slow_neutral_rate(economy, mode, seed)
+        rows += [{"quantity": name, "value": value} for name, value in slow.items()]
     found = {
         "estimates": estimates(spec, SAMPLE, rows),
         f"draws.{spec}": draws,

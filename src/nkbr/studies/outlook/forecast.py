@@ -1,7 +1,7 @@
 """The outlook itself: states, forecasts under each scenario, risks and responses.
 
-A central value is the baseline's posterior mean. Its band pools the three measurements of the
-gap with equal weights, since no likelihood can rank them: they observe different data.
+A central value is the baseline's posterior mean. Its band joins the three measurements of the
+gap, since no likelihood can rank them: they observe different data.
 """
 
 from collections.abc import Mapping
@@ -90,7 +90,7 @@ def forecast(
             economy, thetas, plans if spec == BASELINE else {RULE: plans[RULE]}
         )
         random[spec] = paths.simulated(economy, thetas, counts.each, rng, plans)
-        own = paths.table(means[spec][RULE], random[spec][RULE], data.index)
+        own = paths.table(means[spec][RULE], [random[spec][RULE]], data.index)
         parts.append({"measurements": own.assign(spec=spec)})
         if spec == BASELINE:
             ipca = means[spec][RULE]["ipca_4q"]
@@ -100,13 +100,16 @@ def forecast(
             rows = _headlines(own, economy, f"{LEVEL:.0%} credible")
             parts.append({"estimates": estimates(spec, SAMPLE, rows)})
     for name in plans:
-        pooled = paths.joined(random[spec][name] for spec in UNOBSERVED)
-        course = paths.table(means[BASELINE][name], pooled, data.index).assign(scenario=name)
+        measured = [random[spec][name] for spec in UNOBSERVED]
+        course = paths.table(means[BASELINE][name], measured, data.index).assign(scenario=name)
         parts.append(
-            {"courses": course, "risks": _risks(pooled["ipca_4q"], data).assign(scenario=name)}
+            {
+                "courses": course,
+                "risks": _risks(paths.joined(measured)["ipca_4q"], data).assign(scenario=name),
+            }
         )
         if name == RULE:
-            rows = _headlines(course, economy, f"{LEVEL:.0%} credible, pooled over measurements")
+            rows = _headlines(course, economy, f"{LEVEL:.0%} credible, over all measurements")
             parts.append({"estimates": estimates(BASELINE, SAMPLE, rows)})
     about = {name: one.model_dump_json() for name, one in given.items()}
     return merge([*parts, {"scenarios": pd.DataFrame(about.items(), columns=["scenario", "json"])}])

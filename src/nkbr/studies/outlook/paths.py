@@ -3,7 +3,7 @@
 A *course* maps each of them to its values by quarter or, if simulated, by path and quarter.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,7 @@ PLAIN = {
     "stance": "stance",
     "selic": "i",
 }
+OBSERVABLE = {"ipca_4q", "selic", "gdp_4q", "real_rate"}
 IN_POINTS = {"gap", "anchor_less_target", "stance"}  # the others are rates, turned into percent
 
 
@@ -126,11 +127,23 @@ def band(paths: Floats, level: float = LEVEL) -> Floats:
     return np.quantile(used, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
 
 
-def table(mean: Course, paths: Course, quarters: pd.Index) -> pd.DataFrame:
+def joint_band(variable: str, measured: Sequence[Course], level: float = LEVEL) -> Floats:
+    """One band from the simulated courses of several measurements of the gap.
+
+    A forecast of what will be observed pools their paths. An unobserved variable's band spans
+    their own bands: where one measurement is right and the others too sure, a pool is too narrow.
+    """
+    if variable in OBSERVABLE:
+        return band(np.vstack([course[variable] for course in measured]), level)
+    lower, upper = np.stack([band(course[variable], level) for course in measured], axis=1)
+    return np.array([np.fmin.reduce(lower), np.fmax.reduce(upper)])
+
+
+def table(mean: Course, measured: Sequence[Course], quarters: pd.Index) -> pd.DataFrame:
     """Each variable by quarter, in percent, with its band and its middle half."""
     frames = []
     for variable, centre in mean.items():
-        rows = np.vstack([centre, band(paths[variable]), band(paths[variable], 0.5)])
+        rows = np.vstack([centre, *(joint_band(variable, measured, k) for k in (LEVEL, 0.5))])
         columns = ["value", "lower", "upper", "lower_half", "upper_half"]
         frame = pd.DataFrame(percent(variable, rows).T, columns=columns)
         frames.append(frame.assign(quarter=quarters, variable=variable))

@@ -63,7 +63,7 @@ class Outlook:
         self.latest = results["latest"].set_index("series")
 
     def course(self, variable: str, scenario: str = RULE) -> pd.DataFrame:
-        """The baseline's mean and the pooled bands, by quarter."""
+        """The baseline's mean and the joint bands, by quarter."""
         rows = select(self.results["courses"], variable=variable, scenario=scenario)
         return rows.set_index("quarter")
 

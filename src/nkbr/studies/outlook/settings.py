@@ -8,6 +8,7 @@ from nkbr.config.base import Month, Name, Quarter, Quarters, Section
 
 BASELINE, SAMPLE, RULE = "baseline", "full", "rule"
 LEVEL = 0.9  # of every band
+SLOW = 0.15  # points a quarter: the neutral rate's standard deviation in a check of its level
 # Each spec measures the gap in its own way, and leaves out some of the model's observed variables.
 UNOBSERVED = {BASELINE: [], "gdp_growth": ["cycle"], "hp_cycle": ["dy"]}
 
