@@ -97,6 +97,12 @@ def test_a_setting_reruns_only_what_depends_on_it(built):
     assert rules_run(build(built[0], change, options=DRY)) == expected
 
 
+def test_a_scenario_needs_no_new_estimation(built):
+    change = "outlook={scenarios: {cuts: {selic: {2027Q4: 9}}}}"
+    expected = {"forecast_outlook", "write_chapter", "build_report"}
+    assert rules_run(build(built[0], change, options=DRY)) == expected
+
+
 def test_cores_and_chunk_size_change_no_number(built, tmp_path):
     studies = ["monte_carlo", "closed_economy"]
     build(tmp_path, f"studies={studies}", "chunk_size=4", options=("--cores", "1"))

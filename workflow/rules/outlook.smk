@@ -1,6 +1,6 @@
 # The outlook: a posterior for each measurement of the gap, the forecast, and two checks.
 
-from nkbr.studies.outlook.settings import UNOBSERVED
+from nkbr.studies.outlook.names import UNOBSERVED
 
 OUTLOOK = SETTINGS["outlook"]
 OUTLOOK_FITTED = [f"{WORK}/outlook/prepared", *(f"{WORK}/outlook/fits/{s}" for s in UNOBSERVED)]

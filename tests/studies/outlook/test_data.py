@@ -8,6 +8,7 @@ import pytest
 
 from nkbr.config.load import load_config
 from nkbr.errors import ConfigError
+from nkbr.results import select
 from nkbr.studies.outlook import real_time, targets
 from nkbr.studies.outlook.data import prepare, sources
 
@@ -54,7 +55,7 @@ def test_the_listed_targets_are_the_central_banks(brazil, study):
 def test_an_origin_sees_that_days_gdp_release(builtin, study):
     series, releases = sources(builtin, study.design)[0], builtin.panel("gdp_releases")
     known = real_time.as_of(series, releases, pd.Period("2015Q1"))
-    printed = releases.query("series == 'gdp' and release == '2015-03-06'")["value"].to_numpy()
+    printed = select(releases, series="gdp", release="2015-03-06")["value"].to_numpy()
     np.testing.assert_allclose(np.diff(np.log(known["gdp"][-16:])), np.diff(np.log(printed)))
     ends = [str(known[k].index[-1]) for k in ("gdp", "ipca", "selic", "unemployment")]
     assert ends == ["2014Q4", "2015-02", "2015-03", "2015-01"]

@@ -16,7 +16,8 @@ from nkbr.paths import PIPELINE
 from nkbr.studies.outlook import backtest, coverage, paths, responses, scenarios
 from nkbr.studies.outlook.data import sources
 from nkbr.studies.outlook.economy import WALKS
-from nkbr.studies.outlook.settings import RULE, Scenario
+from nkbr.studies.outlook.names import RULE
+from nkbr.studies.outlook.settings import Scenario
 
 # Far from the priors' means, so that recovering them takes the data.
 TRUTH = {"w_e": 0.25, "a2": 0.04, "a4": 0.3, "f1": 0.75, "rho_i": 0.8, "t3": 2.8, "b1": 0.8}

@@ -20,7 +20,7 @@ from nkbr.studies.outlook.coverage import coverage
 from nkbr.studies.outlook.data import prepare
 from nkbr.studies.outlook.fit import estimate
 from nkbr.studies.outlook.forecast import forecast
-from nkbr.studies.outlook.settings import UNOBSERVED
+from nkbr.studies.outlook.names import UNOBSERVED
 
 pytestmark = pytest.mark.slow
 MODEL = str(PIPELINE / "models/outlook.mod")
@@ -44,7 +44,8 @@ def test_the_chapter_keeps_the_result_contracts(builtin, fitted, forecasts, stud
     ]
     compose(chapter, merge([fitted, forecasts, *checks]), PUBLISHED, "default", tmp_path)
     found = select(pd.read_parquet(tmp_path / "estimates.parquet"), spec="baseline", sample="full")
-    values = found.set_index("quantity", verify_integrity=True)["value"]
+    values = found.set_index("quantity")["value"]
+    assert values.index.is_unique
     scores = ["rmse.model", "rmse.focus", "rmse.random_walk", "coverage_90"]
     assert values[["max_rhat", "min_ess", *(f"ipca_4q.{k}" for k in scores)]].notna().all()
     states, ahead = (

@@ -20,7 +20,8 @@ from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.outlook import paths, real_time
 from nkbr.studies.outlook.data import FREE_SHARE, Series, design_of, observations, sources
 from nkbr.studies.outlook.economy import Economy
-from nkbr.studies.outlook.settings import BASELINE, RULE, SAMPLE, UNOBSERVED, Backtest, Design
+from nkbr.studies.outlook.names import BASELINE, RULE, SAMPLE, UNOBSERVED
+from nkbr.studies.outlook.settings import Backtest, Design
 
 SHORTEST = 24  # quarters behind the first estimate
 # Each tested forecast's name in the estimates, with its variable and its horizon in quarters.

@@ -1,6 +1,8 @@
 """The outlook's chapter."""
 
+import json
 import re
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +12,7 @@ from nkbr.report.lookup import Estimates
 from nkbr.report.text import interval, listing, number, percent
 from nkbr.results import Bundle, select
 from nkbr.studies.outlook import checks, figures, headline
+from nkbr.studies.outlook.names import FORECASTS, RULE, SAMPLE, SLOW, STATES
 from nkbr.studies.outlook.reading import (
     BAND,
     MEASUREMENTS,
@@ -20,15 +23,12 @@ from nkbr.studies.outlook.reading import (
     side,
     span,
 )
-from nkbr.studies.outlook.settings import RULE, SAMPLE, SLOW, Scenario
 
 TITLE = "The outlook"
 QUESTION = "Where does Brazil's economy stand, and where are inflation and Selic going?"
 PAPER = ""
 EXHIBITS: dict[str, str] = {}
 
-STATES = ["gap", "neutral_rate", "anchor", "potential_growth"]
-FORECASTS = ["ipca_4q", "selic", "gap", "gdp_4q"]
 COLUMNS = ["quarter", "variable", "value", "lower", "upper"]
 GREEK = {r"\rho": "ρ", r"\mu": "μ", r"\delta": "δ", r"\kappa": "κ", r"\omega": "ω"}
 
@@ -39,17 +39,17 @@ def _contract(rows: pd.DataFrame, variables: list[str], columns: list[str]) -> p
     return rows.assign(quarter=rows["quarter"].astype(str))[columns]
 
 
-def _assumes(outlook: Outlook, scenario: Scenario) -> str:
+def _assumes(outlook: Outlook, scenario: dict[str, Any]) -> str:
     words = []
     for series, name, unit in (("selic", "Selic", "{}%"), ("brl_usd", "the dollar", "R$ {}")):
-        given, latest = getattr(scenario, series), outlook.latest.loc[series]
+        given, latest = scenario[series], outlook.latest.loc[series]
         if given == "hold":
             value = unit.format(fixed(latest["value"], 2))
             words.append(f"{name} stays at {value}, its mean in {latest['period']}")
         elif given:
             steps = (f"{unit.format(f'{x:g}')} in {q}" for q, x in sorted(given.items()))
             words.append(f"{name} is {listing(steps)}")
-    how = "known from the start" if scenario.announced else "as a surprise in each quarter"
+    how = "known from the start" if scenario["announced"] else "as a surprise in each quarter"
     return f"{'; '.join(words)}, {how}" if words else "nothing is imposed"
 
 
@@ -85,7 +85,7 @@ def _forecasts(chapter: Chapter, outlook: Outlook) -> None:
         if name != RULE:
             value = outlook.course("ipca_4q", name).at[ahead, "value"]
             chapter.paragraph(
-                f"{label(name)}: {_assumes(outlook, Scenario.model_validate_json(text))}. IPCA to"
+                f"{label(name)}: {_assumes(outlook, json.loads(text))}. IPCA to"
                 f" {ahead} is then {fixed(value)}%, against {fixed(rule['value'])}% under the rule."
             )
     caption = "Bands under the estimated rule, and the central path of each scenario."

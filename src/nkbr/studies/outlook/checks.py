@@ -9,8 +9,8 @@ from nkbr.report.lookup import Estimates
 from nkbr.report.text import listing, percent
 from nkbr.results import select
 from nkbr.studies.outlook import figures
+from nkbr.studies.outlook.names import LEVEL
 from nkbr.studies.outlook.reading import BAND, Outlook, fixed
-from nkbr.studies.outlook.settings import LEVEL
 
 FORECASTERS = {
     "model": "Model",

@@ -16,9 +16,9 @@ from nkbr.prepare.trends import cycle
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.outlook import fit, paths, responses
 from nkbr.studies.outlook.economy import Economy
-from nkbr.studies.outlook.settings import BASELINE, RULE, SAMPLE, UNOBSERVED, Coverage, Paths
+from nkbr.studies.outlook.names import BASELINE, RULE, SAMPLE, STATES, UNOBSERVED
+from nkbr.studies.outlook.settings import Coverage, Paths
 
-STATES = ["gap", "neutral_rate", "anchor", "potential_growth", "stance"]
 PARAMETERS = ["t3", "w_e"]
 # The specs that say how GDP moves, and so can stand for the truth.
 WORLDS = [spec for spec, hidden in UNOBSERVED.items() if "dy" not in hidden]
@@ -75,7 +75,7 @@ def _replication(
             row["pass_through"] = _holds(
                 paths.band(responses.pass_through(economy, thetas)[:, None]), true
             )[0]
-    for variable in STATES:
+    for variable in [*STATES, "stance"]:
         path = truth[paths.PLAIN[variable]][0]
         held, alone = (
             _holds(paths.joint_band(variable, measured)[:, :-1], path)

@@ -15,7 +15,8 @@ from nkbr.report.text import listing
 from nkbr.results import Bundle, merge, notice
 from nkbr.studies.common.samples import attempt, cut, fetch, longest, span_row
 from nkbr.studies.outlook import targets
-from nkbr.studies.outlook.settings import SAMPLE, UNOBSERVED, Design
+from nkbr.studies.outlook.names import SAMPLE, UNOBSERVED
+from nkbr.studies.outlook.settings import Design
 
 PRICES = {"pf": "ipca_free", "pa": "ipca_administered"}
 NEEDED = ["ipca", *PRICES.values(), "selic", "focus_ipca_12m", "brl_usd", "ic_br", "gdp"]

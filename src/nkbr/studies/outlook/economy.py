@@ -14,7 +14,8 @@ from nkbr.estimate.sampling.posterior import Posterior, prior_box
 from nkbr.model.model import Model, Values
 from nkbr.results import Bundle
 from nkbr.studies.outlook.data import design_of
-from nkbr.studies.outlook.settings import BASELINE, UNOBSERVED, Design
+from nkbr.studies.outlook.names import BASELINE, UNOBSERVED
+from nkbr.studies.outlook.settings import Design
 
 # The standard deviation of each random walk before the sample.
 WALKS = {"target": 2.0, "rn": 4.0, "g": 2.0, "un": 4.0}

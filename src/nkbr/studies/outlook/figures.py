@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from nkbr.report import style
 from nkbr.results import select
+from nkbr.studies.outlook.names import BASELINE, RULE
 from nkbr.studies.outlook.reading import BAND, MEASUREMENTS, TITLES, Outlook, fixed, label
-from nkbr.studies.outlook.settings import BASELINE, RULE
 
 RECENT = 24  # quarters of history beside a forecast
 OTHERS = [style.RED, style.PURPLE, style.GREEN, style.ORANGE, style.GREY]

@@ -14,7 +14,8 @@ from nkbr.model.model import Model, load_model
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.outlook import paths
 from nkbr.studies.outlook.economy import Economy
-from nkbr.studies.outlook.settings import BASELINE, LEVEL, RULE, SAMPLE, SLOW, Sampler
+from nkbr.studies.outlook.names import BASELINE, LEVEL, RULE, SAMPLE, SLOW
+from nkbr.studies.outlook.settings import Sampler
 
 TAILS = np.array([1 - LEVEL, 1 + LEVEL]) / 2
 RIVAL = 5.0  # log points; a lower peak within this of the best would hold some of the mass

@@ -15,11 +15,9 @@ from nkbr.model.model import load_model
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.outlook import fit, paths, responses, scenarios
 from nkbr.studies.outlook.economy import Economy
+from nkbr.studies.outlook.names import BASELINE, FORECASTS, LEVEL, RULE, SAMPLE, STATES, UNOBSERVED
 from nkbr.studies.outlook.paths import Course
-from nkbr.studies.outlook.settings import BASELINE, LEVEL, RULE, SAMPLE, UNOBSERVED, Paths, Scenario
-
-STATES = ["gap", "neutral_rate", "anchor", "potential_growth", "anchor_less_target", "stance"]
-FORECASTS = ["ipca_4q", "selic", "gap", "gdp_4q"]
+from nkbr.studies.outlook.settings import Paths, Scenario
 
 
 def _risks(ipca: Floats, data: pd.DataFrame) -> pd.DataFrame:
@@ -37,7 +35,10 @@ def _headlines(course: pd.DataFrame, economy: Economy, interval: str) -> list[di
     """Rows of estimates: the latest states, and forecasts one and two years ahead."""
     quarters, rows = economy.data.index, course.set_index(["variable", "quarter"])
     last, today = (quarters[economy.count("sample", *more) - 1] for more in ([], ["running"]))
-    wanted = {f"{variable}.latest": (variable, last) for variable in STATES}
+    wanted = {
+        f"{variable}.latest": (variable, last)
+        for variable in [*STATES, "anchor_less_target", "stance"]
+    }
     wanted |= {f"{v}.ahead_{n}": (v, today + n) for v in FORECASTS for n in (4, 8)}
     return [
         {"quantity": name, **rows.loc[key, ["value", "lower", "upper"]], "interval": interval}

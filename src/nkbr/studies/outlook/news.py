@@ -11,11 +11,10 @@ from nkbr.results import Bundle, load
 from nkbr.studies.outlook import paths
 from nkbr.studies.outlook.data import Series, design_of, observations, sources
 from nkbr.studies.outlook.economy import Economy
+from nkbr.studies.outlook.names import FORECASTS, RULE, STATES
 from nkbr.studies.outlook.reading import TITLES, Outlook
-from nkbr.studies.outlook.settings import RULE, Design
+from nkbr.studies.outlook.settings import Design
 
-STATES = ["gap", "neutral_rate", "anchor", "potential_growth"]
-FORECASTS = ["ipca_4q", "selic", "gdp_4q"]
 STEPS = ["revised data", "new data", "new parameters"]
 METHOD = (
     "Revised data: the second vintage's values for the first one's dates. New data: its further"
@@ -34,7 +33,9 @@ def _wanted(old: Outlook, new: Outlook) -> list[tuple[str, pd.Period]]:
     """The states in each vintage's last quarter, and forecasts from the later one's."""
     today = max(old.today, new.today)
     rows = [(name, quarter) for name in STATES for quarter in sorted({old.last, new.last})]
-    return rows + [(name, today + ahead) for name in FORECASTS for ahead in (4, 8)]
+    return rows + [
+        (name, today + ahead) for name in FORECASTS if name not in STATES for ahead in (4, 8)
+    ]
 
 
 def moves(

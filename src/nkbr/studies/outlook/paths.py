@@ -13,7 +13,7 @@ from nkbr.arrays import Floats
 from nkbr.estimate.inference.forecasting import Forecaster
 from nkbr.estimate.inference.smoothing import Paths, Smoother
 from nkbr.studies.outlook.economy import Economy
-from nkbr.studies.outlook.settings import LEVEL, RULE, UNOBSERVED
+from nkbr.studies.outlook.names import LEVEL, RULE, UNOBSERVED
 
 Course = dict[str, Floats]
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from nkbr.report.lookup import Estimates
 from nkbr.results import Bundle, select
-from nkbr.studies.outlook.settings import BASELINE, LEVEL, RULE, SAMPLE
+from nkbr.studies.outlook.names import BASELINE, LEVEL, RULE, SAMPLE
 
 BAND = f"{LEVEL:.0%} band"
 MEASUREMENTS = {

@@ -1,16 +1,13 @@
 """``config/studies/outlook.yaml``."""
 
-from typing import Annotated, Literal, Self
+import math
+import re
+from typing import Annotated, Literal, Self, cast
 
-from pydantic import AfterValidator, Field, NonNegativeInt, PositiveInt, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
 
 from nkbr.config.base import Month, Name, Quarter, Quarters, Section
-
-BASELINE, SAMPLE, RULE = "baseline", "full", "rule"
-LEVEL = 0.9  # of every band
-SLOW = 0.15  # points a quarter: the neutral rate's standard deviation in a check of its level
-# Each spec measures the gap in its own way, and leaves out some of the model's observed variables.
-UNOBSERVED = {BASELINE: [], "gdp_growth": ["cycle"], "hp_cycle": ["dy"]}
+from nkbr.studies.outlook.names import RULE
 
 
 class Target(Section):
@@ -39,16 +36,27 @@ class Design(Section):
         return self
 
 
-def _path(unit: str, low: float, high: float) -> AfterValidator:
+def _number(value: object) -> float:
+    """The command line gives numbers as text."""
+    try:
+        return float(str(value))
+    except ValueError:
+        return math.nan
+
+
+def _path(unit: str, low: float, high: float) -> BeforeValidator:
     def check(path: object) -> object:
-        if isinstance(path, dict):
-            if not path or not all(low <= value <= high for value in path.values()):
-                raise ValueError(f"give at least one quarter, in {unit} from {low:g} to {high:g}")
-        elif path not in ("hold", None):
+        if path in ("hold", None):
+            return path
+        quarters = list(map(str, path)) if isinstance(path, dict) else []
+        if not quarters or not all(re.fullmatch(r"[12]\d{3}Q[1-4]", one) for one in quarters):
             raise ValueError("write 'hold', or quarters and their values, as in {2027Q1: 12.5}")
+        for quarter, value in cast(dict[str, object], path).items():
+            if not low <= _number(value) <= high:
+                raise ValueError(f"give {quarter} a number from {low:g} to {high:g}, in {unit}")
         return path
 
-    return AfterValidator(check)
+    return BeforeValidator(check)
 
 
 class Scenario(Section):
