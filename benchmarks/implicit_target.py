@@ -80,7 +80,7 @@ end
 """
 
 
-def _octave(**arrays: Any) -> str:
+def octave_arrays(**arrays: Any) -> str:
     rows = {name: np.atleast_2d(array).tolist() for name, array in arrays.items()}
     return "".join(f"{k} = {v};\n".replace("], [", "]; [") for k, v in rows.items())
 
@@ -99,7 +99,7 @@ def _first_order(case: TargetCase, thetas: Floats, folder: Path) -> dict[str, An
     (folder / "ours.mod").write_text(text)
     write_data(folder, case.model.description.observed, case.likelihood.data)
     command = "estimation(datafile=observations, mode_compute=0, mh_replic=0, plot_priors=0);\n"
-    theirs = run_dynare(text + command, folder, _octave(thetas=thetas) + POSTERIOR)
+    theirs = run_dynare(text + command, folder, octave_arrays(thetas=thetas) + POSTERIOR)
     ours = load_model(folder / "ours.mod")
     posterior = Posterior(Kalman(ours, case.likelihood.data, box=prior_box(ours), unique=True))
     gap = np.abs(posterior.values(thetas) - theirs["values"]).max()
@@ -122,7 +122,7 @@ def _second_order(
     values, observed = first.parameters(theta), model.description.observed
     states = [model.system.variables[i] for i in model.program.states]
     walks = dict.fromkeys(states, 0.01) | {"pi": 0.001, "R": 0.001, "target": 1.0}
-    given = _octave(
+    given = octave_arrays(
         data=first.data,
         observed=[model.variables.index(name) + 1 for name in observed],
         spread=[walks.get(name, 0.0) for name in model.variables],

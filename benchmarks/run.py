@@ -10,7 +10,7 @@ import pipeline
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))  # for dynare.py
 
-PEERS = ["solve", "closed_economy", "implicit_target", "anderson_rubin"]
+PEERS = ["solve", "closed_economy", "implicit_target", "smets_wouters", "anderson_rubin"]
 
 
 def _beside_peers(shared: Path | None) -> None:

@@ -133,7 +133,7 @@ def _dynamics(chapter: Chapter, result: "Estimation", files: Bundle, names: list
         "Each shock's percentage of the forecast error variance, by horizon. Correlated shocks are"
         " orthogonalised in their order; a variable with a trend has no long run."
     )
-    table = (100 * table).round(1).rename(columns="{} ".format).reset_index()
+    table = (100 * table).round().rename(columns="{} ".format).reset_index()
     chapter.table("variance_decomposition", table, caption)
     table = files["moments"][files["moments"]["variable"].isin(names)].rename(
         columns={"value": "model"}
@@ -144,7 +144,7 @@ def _dynamics(chapter: Chapter, result: "Estimation", files: Bundle, names: list
 
 def _history(chapter: Chapter, result: "Estimation", files: Bundle, names: list[str]) -> None:
     chapter.heading("History and forecasts")
-    doubt = "parameters' doubt included" if len(result.draws) else "at these parameters"
+    doubt = "with the parameters' uncertainty" if len(result.draws) else "at these parameters"
     latent = [name for name in names if name not in result.data]
     if latent or len(result._model.variables) > result.data.shape[1]:
         caption = f"Unobserved variables, {doubt}; smoothed.csv has every variable."
