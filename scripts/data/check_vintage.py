@@ -4,9 +4,8 @@ from pathlib import Path
 
 from nkbr.data.locate import mark
 from nkbr.data.relations import warnings
-from nkbr.data.terminal import tell
 from nkbr.data.vintage import Vintage
-from nkbr.job import running
+from nkbr.job import running, tell
 
 with running(snakemake):
     mark(Path(snakemake.params.store), Path(snakemake.output.marker))

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from nkbr.config.download import Policy
 from nkbr.data.download import begin
-from nkbr.data.terminal import tell
-from nkbr.job import running
+from nkbr.job import running, tell
 
 with running(snakemake):
     params = snakemake.params

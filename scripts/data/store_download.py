@@ -4,8 +4,7 @@ from pathlib import Path
 
 from nkbr.data.download import store_download
 from nkbr.data.locate import mark
-from nkbr.data.terminal import tell
-from nkbr.job import running
+from nkbr.job import running, tell
 
 with running(snakemake):
     store = Path(snakemake.params.store)

@@ -31,15 +31,25 @@ def running(job: Any) -> Iterator[None]:
             raise
 
 
-def announce(message: str) -> None:
-    """Show a passing line of progress in the terminal, and in the job's log if there is one."""
-    if status := os.environ.get(STATUS):
-        with contextlib.suppress(OSError):  # a cluster's node may not see the file
-            Path(status).write_text(message, encoding="utf-8")
-    else:
-        print(message, file=sys.__stderr__, flush=True)
+def _log(message: str) -> None:
     if sys.stderr is not sys.__stderr__:
         print(message, file=sys.stderr, flush=True)
+
+
+def tell(message: str) -> None:
+    """Print a line that stays in the terminal, and in the job's log if there is one."""
+    erase = "\r\x1b[K" if sys.__stderr__ and sys.__stderr__.isatty() else ""
+    print(erase + message, file=sys.__stderr__, flush=True)
+    _log(message)
+
+
+def announce(message: str) -> None:
+    """As `tell`, for news of progress, which a build's progress line shows only in passing."""
+    if not (status := os.environ.get(STATUS)):
+        return tell(message)
+    with contextlib.suppress(OSError):  # a cluster's node may not see the file
+        Path(status).write_text(message, encoding="utf-8")
+    return _log(message)
 
 
 def chunk(job: Any) -> range:

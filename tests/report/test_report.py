@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from nkbr.report import claims, drawn, scorecard, style, tables, text, verdicts
+from nkbr.report import claims, drawn, notices, scorecard, style, tables, text, verdicts
 from nkbr.report.mathml import mathml
 from nkbr.results import estimates, merge, notice
 
@@ -134,3 +134,10 @@ def test_a_figures_numbers_are_those_that_were_drawn():
     ]
     assert rows.loc["Band", ["lower", "upper"]].to_numpy().tolist() == [[1, 3], [2, 4]]
     assert list(rows.loc["Supply", "y"]) == [3, -4]
+
+
+def test_a_chapter_names_the_substitutes_among_its_series():
+    about = {"description": "Treasury bonds", "stand_in": True}
+    manifest = {"series": {"pre_curve": about, "curve": about, "ipca": {"description": "IPCA"}}}
+    (found,) = notices.stand_ins("ipca, pre_curve", manifest)
+    assert found["text"] == "In place of pre_curve: Treasury bonds."

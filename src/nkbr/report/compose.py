@@ -89,6 +89,7 @@ def compose(
         "paper": module.PAPER,
         "effort": effort,
         "notices": notices,
+        "series": " ".join(results["samples"]["series"].unique()) if "samples" in results else "",
         "not_run": not_run(results),
         "answers": chapter.answers,
         "claims": judged["claims"].to_dict("records"),

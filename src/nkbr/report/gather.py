@@ -42,6 +42,7 @@ def gather(
         if study not in wanted:
             text = "This chapter is from an earlier run; `snakemake --cores 8` updates it."
             chapter["notices"].insert(0, {"kind": "warning", "about": "", "text": text})
+        chapter["notices"] += notices.stand_ins(chapter["series"], manifest)
         chapters.append(chapter)
         frames.append({k: f.assign(study=study)[["study", *f]] for k, f in load(folder).items()})
         for kind in ("tables", "figures"):

@@ -25,6 +25,15 @@ def distinct(results: Bundle) -> list[dict[str, str]]:
     return found
 
 
+def stand_ins(used: str, manifest: dict[str, Any]) -> list[dict[str, str]]:
+    """A notice for each series named in ``used`` that was downloaded from a substitute source."""
+    return [
+        {"kind": "stand-in", "about": "", "text": f"In place of {name}: {about['description']}."}
+        for name, about in manifest["series"].items()
+        if about.get("stand_in") and name in re.findall(r"\w+", used)
+    ]
+
+
 def not_run(results: Bundle) -> str:
     """In a few words, how much of a study the vintage could not support."""
     notes = results["notices"].query("kind == 'not run'") if "notices" in results else None
