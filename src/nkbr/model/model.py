@@ -195,7 +195,7 @@ class Model:
         transition = roots.transition if solver == "qz" else self._forward(a, b, c, d)
         if transition is None:
             raise ModelError(f"{self.file}: {_explain(roots)}")
-        factor, units = self._factor(point), 1.0
+        factor, units = self._factor(point), np.ones(len(self.shocks))
         if self.description.option("relative_irf"):
             units = 100 / np.where(np.diag(factor) > 0, np.diag(factor), np.inf)
         try:

@@ -21,6 +21,8 @@ PROGRAMS = [
     "s.a.b = 2; s.('c') = [4 5]; s.c(2) = 6; r = s.a.b*s.c(2) + isfield(s, 'z');",
     "c = {'ab', 2; 'c', 4}; c{2, 2} = 5; r = c{2, 2} + strcmp(c{1}, 'ab') + length(c{1});",
     "n = {'x', 'yy', 'y'}; r = strmatch('y', n, 'exact') + 10*find(strcmp(n, 'yy'));",
+    "c = cell(1, 2); c{4} = 0; r = isempty(c{1}) + 2*isempty(c{3}) + 4*isempty(c{4});",
+    "z = roots([1 0 1]); r = z'*z + 10*z.'*z;",
     "r = 0; for k = [1 2; 3 4], r = 10*r + k(2); end",
     "r = 0; while 1, r = r + 1; if r < 3, continue, end; if r > 4 break; end, end",
     "switch 'b', case 'a', r = 1; case {'b', 'c'}, r = 2; otherwise, r = 3; end",

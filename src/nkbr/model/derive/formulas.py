@@ -100,7 +100,8 @@ class Formulas:
     @cached_property
     def dynamic(self) -> Tape:
         """``[A B C D]``, (n, 3n + m): the derivatives by leads, current values, lags and shocks."""
-        width, outputs, writer = len(self._columns), {}, self._writer()
+        width, writer = len(self._columns), self._writer()
+        outputs: dict[int, Node] = {}
         for i, row in enumerate(self.system.residuals):
             gradient = self._gradient(row)
             outputs |= {i * width + j: slope for j, slope in gradient.items()}

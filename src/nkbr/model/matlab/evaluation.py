@@ -171,7 +171,7 @@ class Evaluator(ABC):
         if callable(whole):
             return whole(*given)
         picked = self.computed(lambda *_: values.indexed(whole, given), whole, *given)
-        return picked if node.op == "index" else self.computed(np.ndarray.item, picked)
+        return picked if node.op == "index" else self.computed(values.content, picked)
 
     def present(self, target: Node) -> Any:
         """What the target of an assignment holds; None if nothing."""

@@ -70,10 +70,11 @@ def _extreme(function: np.ufunc) -> Callable[..., Any]:
     return apply
 
 
-def _shape(*sizes: Any) -> tuple[int, ...]:
+def _shape(*sizes: Any) -> tuple[int, int]:
     lengths = [length for size in sizes for length in numbers(size).flat] or [1]
     rows, columns = lengths * 2 if len(lengths) == 1 else lengths
-    return bounded(rows, columns)
+    height, width = bounded(rows, columns)
+    return height, width
 
 
 def _diagonal(value: Any) -> np.ndarray:
@@ -170,7 +171,7 @@ COMPUTED: dict[str, Callable[..., Any]] = {
     "ones": lambda *sizes: np.ones(_shape(*sizes)),
     "eye": lambda *sizes: np.eye(*_shape(*sizes)),
     "cell": lambda *sizes: np.zeros(_shape(*sizes), object),
-    "linspace": lambda a, b, count=100: np.linspace(a, b, *bounded(count)),
+    "linspace": lambda a, b, count=100: np.linspace(a, b, bounded(count)[0]),
     "reshape": lambda value, *sizes: numbers(value).reshape(_shape(*sizes), order="F"),
     "chol": lambda value: np.linalg.cholesky(numbers(value).T).T,
     "std": lambda value: np.sqrt(_variance(value)),

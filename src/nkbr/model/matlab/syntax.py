@@ -54,7 +54,7 @@ class _Matlab(Parser):
                 )
                 node = Node("field", (node, *named))
             elif self.token in ("'", ".'") and not exponent:
-                node = Node("'", (node,), self.take())
+                node = Node(self.take(), (node,))
             elif self.token in ("^", ".^") and not exponent:
                 node = Node(self.take(), (node, self.operand(exponent=True)))
             else:

@@ -119,14 +119,16 @@ def _range(first: np.ndarray, *rest: np.ndarray) -> Any:
     return first.item() + step * np.arange(count)
 
 
-_ELEMENTWISE = {
+_ELEMENTWISE: dict[str, Callable[..., Any]] = {
     **COMPARISONS,
     **{"+": operator.add, "-": operator.sub, ".*": operator.mul, "./": operator.truediv},
     **{".^": np.emath.power, "~=": operator.ne, "&": np.logical_and, "|": np.logical_or},
 }
 OPERATORS: dict[str, Callable[..., Any]] = {
     **{sign: _elementwise(function) for sign, function in _ELEMENTWISE.items()},
-    **{"*": _times, "^": _power, ":": _range, "neg": operator.neg, "~": np.logical_not},
+    **{"*": _times, "^": _power, ":": _range},
+    "neg": operator.neg,
+    "~": np.logical_not,
     "/": lambda a, b: a / b if b.size == 1 else np.linalg.solve(b.T, a.T).T,
     "\\": lambda a, b: b / a if a.size == 1 else np.linalg.solve(a, b),
 }
@@ -135,11 +137,11 @@ _SCALAR = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operato
 
 def operate(sign: str, *operands: Any) -> Any:
     """The result of an operator."""
-    if sign == "'":
+    if sign in ("'", ".'"):
         if isinstance(operands[0], str):
             raise TypeError("a column of characters is not supported")
         array = matrix(operands[0]).T
-        return plain(array.conj() if array.dtype == complex else array)
+        return plain(array.conj() if array.dtype == complex and sign == "'" else array)
     if sign in _SCALAR and type(operands[0]) is type(operands[1]) is float and operands[1]:
         return _SCALAR[sign](*operands)
     ordered = sign in ("<", ">", "<=", ">=", ":")
@@ -179,16 +181,23 @@ def indexed(value: Any, indices: list[Any]) -> Any:
     else:
         (index,) = indices
         picked = array.ravel("F")[_positions(index, array.size)]
-        like = np.zeros((2, 1)) if index is ALL else matrix(index)
+        # The result is shaped like the index, except that a vector keeps its direction.
+        like = picked[:, None] if index is ALL else matrix(index)
         if index is not ALL and array.size != 1 and 1 in array.shape and 1 in like.shape:
             like = array
-        rows = (
-            len(like) if like.size == picked.size and picked.size else 1 if len(like) == 1 else -1
-        )
-        picked = picked.reshape((rows, -1) if rows > 0 else (picked.size, 1), order="F")
+        if min(like.shape) > 1 and like.dtype != bool:
+            picked = picked.reshape(like.shape, order="F")
+        else:
+            picked = picked[None, :] if len(like) == 1 else picked[:, None]
     if isinstance(value, str):
         return "".join(chr(int(code)) for code in picked.flat)
     return plain(picked)
+
+
+def content(cell: np.ndarray) -> Any:
+    """What one cell holds. One that was never filled has numpy's integer 0, and is empty."""
+    item = np.ndarray.item(cell)
+    return np.zeros((0, 0)) if type(item) is int else item
 
 
 def replaced(value: Any, indices: list[Any], new: Any) -> Any:

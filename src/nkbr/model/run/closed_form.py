@@ -24,7 +24,7 @@ def _from_file(matlab: Interpreter, state: State, step: Step) -> dict[str, Any]:
     )
     if not np.all(matlab.known(check) == 0):
         raise step.place.error("this code finds no steady state at these values. Change them.")
-    found = {}
+    found: dict[str, Any] = {}
     for kind, vector in zip(("variable", "parameter"), [levels, *parameters], strict=False):
         names, entries = state.model.names(kind), matlab.known(matlab.computed(numbers, vector))
         if np.size(entries) < len(names):
@@ -35,11 +35,12 @@ def _from_file(matlab: Interpreter, state: State, step: Step) -> dict[str, Any]:
 
 def results(matlab: Interpreter, state: State) -> dict[str, Any]:
     """The value of each name that the file's steady state sets."""
-    model, found = state.model, {}
+    model = state.model
+    found: dict[str, Any] = {}
     if model.steady_code and model.steady_code[0].word == "file":
         return _from_file(matlab, state, model.steady_code[0])
     lines = [(line.place, [line.target], line.expression) for line in model.steady_state]
-    lines += [(step.place, *step.content) for step in model.steady_code[1:]]
+    lines += [(step.place, step.content[0], step.content[1]) for step in model.steady_code[1:]]
     matlab.first = names = dict(state) if lines else {}
     for matlab.place, targets, expression in lines:
         lacking = Unknown(matlab.place, "the function gives too few results. Correct the call.")

@@ -59,7 +59,7 @@ class Runner(Interpreter):
         }
 
     @property
-    def place(self) -> Place:  # type: ignore[override]
+    def place(self) -> Place:
         """The line that is being carried out."""
         return self.state.place
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nkbr.arrays import Floats
+from nkbr.arrays import Floats, Ints
 
 Function = Callable[[Floats], Floats]
 SINGULAR = 1e11  # a condition number
@@ -63,7 +63,7 @@ class Equations:
         if (step := solve_regular(slopes, residuals[:, None])) is not None:
             return step[:, 0]
         slopes, rows = _level(slopes)
-        return np.linalg.lstsq(slopes, residuals / rows, rcond=1 / SINGULAR)[0]
+        return np.linalg.lstsq(slopes, residuals / rows, rcond=1 / SINGULAR)[0].astype(float)
 
     def newton(self, start: Floats) -> Floats:
         """Newton's method with halved steps. It returns ``start`` if it runs off to infinity."""
@@ -81,7 +81,7 @@ class Equations:
             last = largest(step / (1 + np.abs(x))) if size < 1e-10 else 0
         return start if last > 1e-2 else x
 
-    def part(self, x: Floats, rows: Floats, columns: Floats) -> "Equations":
+    def part(self, x: Floats, rows: Ints, columns: Ints) -> "Equations":
         """Some of the equations in as many unknowns, with the others as in ``x``."""
 
         def whole(some: Floats) -> Floats:

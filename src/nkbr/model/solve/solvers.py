@@ -98,8 +98,9 @@ def _certified(a: Floats, b: Floats, c: Floats, states: Ints, criterion: float) 
     if not (np.abs(step[ahead, :s] - expected) <= 1e-10 * (1e-2 + np.abs(expected))).all():
         return None
     inside, inverses = np.linalg.eigvals(step[states, :s]), np.linalg.eigvals(step[ahead, s:])
+    slowest, nearest = np.abs(inside).max(initial=0), np.abs(inverses).max(initial=0)
     margin = abs(criterion - 1) / 2  # nearer to the criterion than this, QZ decides
-    if largest(inside) >= criterion - margin or largest(inverses) * (criterion + margin) >= 1:
+    if slowest >= criterion - margin or nearest * (criterion + margin) >= 1:
         return None
     roots = [*inside, *(1 / inverses[np.abs(inverses) > 1e-10])]
     transition = np.zeros((n, n))

@@ -22,7 +22,9 @@ def _names(*roots: Node) -> list[str]:
 
 def _needed(formulas: Formulas) -> dict[str, Place]:
     """The names whose values reach the equations, each with a line that uses it."""
-    system, needed, seen = formulas.system, {}, {}
+    system = formulas.system
+    needed: dict[str, Place] = {}
+    seen: dict[Node, bool] = {}
     for row, place in [*zip(system.residuals, system.places, strict=True), *system.static.values()]:
         for node in walk([row], seen):
             seen[node] = True
@@ -78,7 +80,8 @@ def _starts(formulas: Formulas, start: Floats) -> Iterator[Floats]:
     n, declared = formulas.n, len(formulas.model.names("variable"))
     yield formulas.completed(start)[-n:]
     spread = (np.arange(1, declared + 1) * 0.6180339887 * k % 1 for k in range(1, 7))
-    for fill in (1.0, 0.5, *spread) if not start[-n:][:declared].all() else ():
+    fills = [np.ones(declared), np.full(declared, 0.5), *spread]
+    for fill in fills if not start[-n:][:declared].all() else ():
         other = start.copy()
         levels = other[-n:][:declared]
         levels[:] = np.where(levels == 0, fill, levels)
