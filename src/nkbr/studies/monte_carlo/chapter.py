@@ -105,12 +105,18 @@ def _answer(found: Contrasts) -> str:
         "fails": "GMM with valid instruments beats FIML on at least one parameter",
         "cannot tell": "neither FIML nor GMM with valid instruments is clearly the more accurate",
     }[found.accuracy().verdict]
-    truth = Estimates(found.fit.results, f"{JUDGED}_fiml", found.fit.sample)["omega_f.true"]
+    results, sample = found.fit.results, found.fit.sample
+    fits = [Estimates(results, f"{JUDGED}_{k}", sample) for k in ("fiml", "gmm_lagged")]
+    truth, covered = fits[0]["omega_f.true"], [fit["omega_f.coverage"] for fit in fits]
+    intervals = (
+        " Under one assignment of the shock sizes, their nominal 95% intervals cover it in"
+        f" {listing(map(percent, covered))} of samples."
+    )
     return (
         f"With {found.short} periods of the Brazilian calibration, {opening}. For a weight of"
         f" expectations of {truth:g}, their root mean squared errors average {errors[1]} and"
-        f" {errors[0]}, and their biases {biases[1]} and {biases[0]}. The thesis compared two other"
-        " estimators, which stay biased however long the sample."
+        f" {errors[0]}, and their biases {biases[1]} and {biases[0]}.{intervals} The thesis"
+        " compared two other estimators, which stay biased however long the sample."
     )
 
 

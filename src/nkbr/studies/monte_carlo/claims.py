@@ -84,7 +84,7 @@ class Contrasts:
 
 CLAIMS: dict[str, Callable[[Contrasts], Ruling]] = {
     "In a sample as short as Brazil's, FIML is more accurate than GMM.": Contrasts.accuracy,
-    "The thesis's own FIML is less biased and more stable than its own GMM.": Contrasts.as_run,
+    "The thesis's FIML beats its GMM on the weight of expectations.": Contrasts.as_run,
     "A short sample makes both estimators less stable.": lambda x: x.lengths("spread", "spread"),
     "A short sample makes both estimators more biased.": lambda x: x.lengths(
         "absolute_bias", "bias"

@@ -48,10 +48,8 @@ def _answer(panel: Panel, fits: list[Estimates]) -> str:
         "fails": "the data rule out a flat curve",
         "cannot tell": "whether the data rule out a flat curve depends on the spec",
     }[panel.flat().verdict]
-    open_ended = sum(fit.get(f"{CORRECTED}theta", "upper") >= 0.99 for fit in kept)
     text = f"{panel.basis}, {slope}. Across the main specs, size-correct 95% sets let a price last"
-    text += f" {panel.hull(kept, 'duration')} months"
-    text += ", the longest tried." if open_ended else "."
+    text += f" {panel.hull(kept, 'duration')}."
     weights = [
         f"{panel.hull(own, 'gamma_f')} under {kind} expectations"
         for kind in ("rational", "survey")
@@ -60,10 +58,8 @@ def _answer(panel: Panel, fits: list[Estimates]) -> str:
     text += f" They give expected inflation a weight of {' and '.join(weights)}."
     worst = max(fit[f"{CORRECTED}chi_square_size"] for fit in fits)
     if worst > 0.1:
-        text += (
-            " The paper's method gives sets that are too small: its 5% test rejects a true curve"
-        )
-        text += f" up to {percent(worst)} of the time."
+        text += " The paper's method gives sets that are too small: in samples like this one, its"
+        text += f" 5% test rejects a true curve up to {percent(worst)} of the time."
     return text
 
 
@@ -138,8 +134,8 @@ def _rates(fits: list[Estimates], quantity: str) -> str:
     fits = [fit for fit in fits if quantity in fit]
     if not fits:
         return "an unknown share"
-    error = number(100 * max(fit.get(quantity, "std_error") for fit in fits), 1)
-    return f"{span([fit[quantity] for fit in fits], 1)} (simulation error up to {error} points)"
+    error = 100 * max(fit.get(quantity, "std_error") for fit in fits)
+    return f"{span([fit[quantity] for fit in fits], 1)} (simulation error up to {error:.1f} points)"
 
 
 def _size(chapter: Chapter, fits: list[Estimates], lead: Panel) -> None:

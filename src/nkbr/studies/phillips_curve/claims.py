@@ -63,10 +63,13 @@ class Panel:
         """The fits of one kind of expectations."""
         return [f for f in self.fits if self.specs.at[f.spec, "expectations"] == expectations]
 
-    def hull(self, fits: list[Estimates], name: str, digits: int = 2) -> str:
+    def hull(self, fits: list[Estimates], name: str) -> str:
         """The range of a parameter over all of these sets."""
         found = pd.DataFrame([ends(fit, CORRECTED + name) for fit in fits])
-        return interval(found[0].min(), found[1].max(), digits)
+        text = interval(found[0].min(), found[1].max(), 2)
+        if name == "duration":
+            text += " months" + ", the longest tried" * bool(found[1].max() > 99)
+        return text
 
     def _between(
         self, expectations: str, name: str, above: float, below: float, finding: str
@@ -113,12 +116,12 @@ class Panel:
     def long_lived(self) -> Ruling | None:
         """Whether prices outlast those of the microdata under rational expectations."""
         finding = f"the whole size-correct set lies above the microdata's {MICRO[1]} months in"
-        finding += " {specs}. The sets allow {hull} months."
+        finding += " {specs}. The sets allow {hull}."
         return self._between("rational", "duration", MICRO[1], math.inf, finding)
 
     def like_microdata(self) -> Ruling | None:
         """Whether they last as long as those under survey expectations."""
-        finding = "the size-correct sets allow {hull} months. The whole set lies within"
+        finding = "the size-correct sets allow {hull}. The whole set lies within"
         finding += f" {MICRO[0]} to {SURVEY_MONTHS} months in {{specs}}."
         return self._between("survey", "duration", MICRO[0], SURVEY_MONTHS, finding)
 

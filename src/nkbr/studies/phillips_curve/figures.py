@@ -1,6 +1,6 @@
 """Pictures of confidence sets for theta and omega."""
 
-import textwrap
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -41,7 +41,7 @@ def sets(
     figure, panels = style.panels(len(fits), columns, 1.85)
     height = figure.get_figheight()
     figure.set_layout_engine(None)  # the panels are alike, and a solved layout takes seconds
-    figure.subplots_adjust(0.06, 0.75 / height, 0.99, 1 - 0.35 / height, wspace=0.22, hspace=0.5)
+    figure.subplots_adjust(0.07, 0.75 / height, 0.99, 1 - 0.35 / height, wspace=0.22, hspace=0.5)
     printed = published.set_index(["spec", "quantity"])["value"]
     legend: dict[str, Artist] = {}
     for i, (axes, (spec, own)) in enumerate(zip(panels, fits.items(), strict=True)):
@@ -59,7 +59,7 @@ def sets(
             (legend["Published estimate"],) = axes.plot(*point, "x", color=style.BLACK, ms=4)
         note = "\n".join(f"{fit.sample}: {shape(fit, CORRECTED)}" for fit in own)
         axes.text(0.04, 0.04, note, size=7, transform=axes.transAxes)
-        axes.set_title(textwrap.fill(specs.at[spec, "label"], 28), size=7.5, y=1)
+        axes.set_title(re.sub(r", (?=\d+-month)", ",\n", specs.at[spec, "label"]), size=7.5, y=1)
         axes.set(xlim=(0, 1.03), ylim=(0, 1.03), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         axes.set_xlabel("θ" if i >= len(fits) - columns else "")
         axes.set_ylabel("ω" if i % columns == 0 else "")
