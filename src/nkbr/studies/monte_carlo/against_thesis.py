@@ -10,7 +10,7 @@ from nkbr.report.lookup import Estimates
 from nkbr.report.text import listing, number
 from nkbr.results import Bundle, select
 from nkbr.studies.monte_carlo import words
-from nkbr.studies.monte_carlo.settings import FOCUS
+from nkbr.studies.monte_carlo.scope import FOCUS
 from nkbr.studies.monte_carlo.words import ESTIMATORS, SHOCKS, SYMBOLS
 
 THESIS = ["gmm", "fiml_realised"]
@@ -84,12 +84,13 @@ def _remarks(chapter: Chapter, results: Bundle) -> tuple[int, int]:
                 chapter.uninformative(name, "The thesis prints one significant digit.")
             each = fit.rows[fit.rows.index.str.fullmatch(rf"sizes_\d+\.{re.escape(row.quantity)}")]
             reach = 1.96 * each["std_error"] + 0.5 * 10.0**-row.decimals
-            checked += len(each) > 0
-            if (each["value"] - reach).min() <= row.value <= (each["value"] + reach).max():
-                inside += 1
-                reason = "It depends on which shock has which size, which our copy of the thesis"
-                reason += f" does not say: the assignments give {_range(list(each['value']))}."
-                chapter.explain(name, reason)
+            if not len(each):
+                continue
+            near = (each["value"] - reach).min() <= row.value <= (each["value"] + reach).max()
+            inside, checked = inside + bool(near), checked + 1
+            reason = "Ours depends on which shock has which size, which our copy of the thesis"
+            reason += f" does not say: the assignments give {_range(list(each['value']))}."
+            chapter.explain(name, reason + " The rest of the gap is unexplained." * (not near))
     return inside, checked
 
 

@@ -20,7 +20,8 @@ from nkbr.model.model import Model, Values
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.monte_carlo.estimators import INSTRUMENTS, likelihoods, phillips_curve
 from nkbr.studies.monte_carlo.performance import performance
-from nkbr.studies.monte_carlo.settings import FOCUS, JUDGED, TABULATED, Design
+from nkbr.studies.monte_carlo.scope import FOCUS, JUDGED, TABULATED
+from nkbr.studies.monte_carlo.settings import Design
 
 # Random starts beside the first guess. More do not move the realised-lead estimates.
 STARTS = {"fiml": 1, "fiml_realised": 0}

@@ -11,7 +11,7 @@ from nkbr.report.text import listing, number, percent
 from nkbr.results import Bundle, select
 from nkbr.studies.monte_carlo import against_thesis, claims, contrasts, words
 from nkbr.studies.monte_carlo.claims import Contrasts
-from nkbr.studies.monte_carlo.settings import JUDGED
+from nkbr.studies.monte_carlo.scope import JUDGED
 from nkbr.studies.monte_carlo.words import ESTIMATORS, SHOCKS, SYMBOLS
 
 TITLE = "GMM against FIML"

@@ -10,7 +10,7 @@ from nkbr.report.chapter import Chapter
 from nkbr.report.claims import Ruling, Verdict
 from nkbr.report.lookup import Estimates
 from nkbr.report.text import number
-from nkbr.studies.monte_carlo.settings import FOCUS
+from nkbr.studies.monte_carlo.scope import FOCUS
 
 CLEAR = 2.58  # simulation errors, from which a difference counts: a two-sided test at 1%
 LENGTHS = ["short_gmm_lagged", "short_fiml"]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nkbr.results import Bundle, estimates, merge, select
-from nkbr.studies.monte_carlo.settings import FOCUS, JUDGED
+from nkbr.studies.monte_carlo.scope import FOCUS, JUDGED
 
 SPEC = f"{JUDGED}_contrasts"
 # The name of a contrast, and its GMM and FIML estimators.

@@ -10,7 +10,7 @@ from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.estimate.search.box import estimated_box
 from nkbr.estimate.search.optimise import CONVERGED
 from nkbr.model.model import Model
-from nkbr.studies.monte_carlo.settings import FOCUS
+from nkbr.studies.monte_carlo.scope import FOCUS
 
 # Each instrument is a column of the sample (pi, y, r) and its lag.
 INSTRUMENTS = {

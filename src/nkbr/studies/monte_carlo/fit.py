@@ -13,7 +13,8 @@ from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.monte_carlo import assignments, contrasts
 from nkbr.studies.monte_carlo.estimators import INSTRUMENTS, likelihoods, phillips_curve
 from nkbr.studies.monte_carlo.performance import performance
-from nkbr.studies.monte_carlo.settings import FOCUS, Design
+from nkbr.studies.monte_carlo.scope import FOCUS
+from nkbr.studies.monte_carlo.settings import Design
 
 
 def _replications(model: Model, design: Design, indexes: range, seed: int) -> Iterator[dict]:

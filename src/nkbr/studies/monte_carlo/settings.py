@@ -6,10 +6,6 @@ from pydantic import Field, PositiveInt, model_validator
 
 from nkbr.config.base import Name, Section
 
-FOCUS = ["omega_f", "gamma"]  # the Phillips curve's parameters
-TABULATED = ["us", "brazil"]  # the calibrations of the thesis's tables
-JUDGED = "brazil"  # the one that its conclusions are about
-
 
 class Design(Section):
     """Samples of ``periods``, of which the last ``lengths`` are kept.
