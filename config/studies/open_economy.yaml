@@ -24,7 +24,7 @@ design:
       model: open_economy_persistent
       likelihood: kalman
       profiled: []
-      restarts:  # a narrow peak, where the policy shock acts as a drifting inflation target
+      restarts:  # near a narrow peak that random starts seldom reach
         - {delta: 0.99, lambda: 0.05, mu: 0.62, phi: 0, alpha: 0.00001, rho: 0.85, beta: 6,
            gamma: 0.1, rho_risk: 0.99, rho_mp: 0.98, e_as.stderr: 3, e_is.stderr: 1.5,
            e_mp.stderr: 0.07, e_risk.stderr: 1.2, e_star.stderr: 3}

@@ -44,6 +44,7 @@ def test_the_statistics_are_those_of_least_squares(traced):
     np.testing.assert_allclose(found.statistics, expected, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_set_covers_near_a_unit_root_where_the_profile_interval_does_not(traced):
     likelihood, found = traced
     streams = (generator(1, i) for i in range(1600))

@@ -141,6 +141,8 @@ def test_the_thesis_is_bootstrapped_at_its_published_vector(brazil):
     assert values["largest_root.at_published"] == pytest.approx(0.869, abs=5e-4)
     assert values["beta.bootstrap_truth"] == 1.81741
     assert values["bootstrap.replications"] == 20
+    assert values["beta.long_sample"] < 1  # the method is inconsistent, so it has no intervals
+    assert found[found["quantity"].str.contains(".bootstrap_")]["lower"].isna().all()
 
 
 def test_a_gap_in_the_data_stops_its_sample_and_says_so(tmp_path, monkeypatch):

@@ -89,7 +89,7 @@ def trace(
         fits[i] = max(fits[i], _climb(held[i], [fits[i + 1].theta]), key=lambda fit: fit.value)
     best = max(fits, key=lambda fit: fit.value)
     statistics = np.array([2 * (best.value - fit.value) for fit in fits])
-    for i in np.flatnonzero((statistics > 0) & (statistics < FAR)) if local else ():
+    for i in np.flatnonzero((statistics > 0) & (statistics < FAR) & local).tolist():
         statistics[i] = max(2 * (_climb(likelihood, [fits[i].theta]).value - fits[i].value), 0)
     return Trace(index, values, fits, best, statistics, local)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from nkbr.arrays import generator
+from nkbr.arrays import Floats, generator
 from nkbr.estimate.inference import intervals
 from nkbr.estimate.inference.responses import response_bands
 from nkbr.estimate.search.peaks import search
@@ -38,7 +38,7 @@ def estimate_releases(
     """One fit per spec and release, with the release's date as its sample."""
     parts = []
     for name, spec in specs.items() if "releases" in prepared else ():
-        model, earlier = load_model(files[spec.model]), []
+        model, earlier = load_model(files[spec.model]), list[Floats]()
         # The Kalman likelihood is ten times as costly, so it leans on the last release's fit.
         count = -(-starts // 4) if spec.likelihood == "kalman" else starts
         for release, data in prepared["releases"].groupby("release"):

@@ -93,8 +93,8 @@ def _answer(fit: Estimates) -> str:
             f"The closed economy gives {with_set(closed, 'beta')}, {_DIFFERENCE[ruling.verdict]}."
         )
     text.append(f"{_OUTPUT[_depreciation(fit).verdict]}.")
-    if why := rulings.degenerate(fit):
-        text.append(f"The open economy's estimates are fragile: {why}.")
+    if rulings.degenerate(fit):
+        text.append("The estimates are fragile: the search finds no regular maximum.")
     elif (rival := _rival(fit)) and rival[0] < 2:
         text.append(f"The estimates are fragile: a β of {number(rival[1])} fits nearly as well.")
     return " ".join(text)

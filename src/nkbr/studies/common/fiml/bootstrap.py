@@ -12,6 +12,7 @@ from nkbr.results import Bundle, estimates, merge, notice, select
 from nkbr.studies.common.fiml.case import FimlCase
 
 LONG = 100_000  # quarters
+NO_INTERVAL = {"lower": np.nan, "upper": np.nan, "interval": "", "flag": "inconsistent estimator"}
 
 
 def _origin(case: FimlCase, results: Bundle) -> tuple[Floats, Floats]:
@@ -79,7 +80,9 @@ def _summary(case: FimlCase, results: Bundle, draws: pd.DataFrame) -> Bundle:
     rows += [{"quantity": f"{k}.bootstrap_truth", "value": v} for k, v in box.named(theta).items()]
     rows = [row for row in rows if not row["quantity"].endswith(".asymptotic")]
     for row in rows:
-        if "lower" in row:
+        if "lower" in row and case.spec.likelihood == "realised":
+            row |= NO_INTERVAL
+        elif "lower" in row:
             row["flag"] = "; ".join(filter(None, [row["flag"], "coverage not checked"]))
         if row["quantity"].startswith(case.held_parameters):
             row["flag"] = "too narrow: the draws hold the foreign series fixed"

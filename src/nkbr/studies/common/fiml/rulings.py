@@ -108,8 +108,10 @@ def bias(fit: Estimates) -> Ruling | None:
         f" {' to '.join(number(v) for v in half['value'].agg(['min', 'max']).unique())}"
         for half, (share, count) in zip(halves, shares, strict=True)
     )
+    local = fit["beta.set.local"] == 1
+    caution = "These climbs start at the truth, and so may miss a higher peak."
     return Ruling(
-        downward(shares),
+        "cannot tell" if local else downward(shares),
         f"In simulated samples like {fit.dates}, the estimate is too low in {first}, and in"
-        f" {second}. Without bias it would be in half.",
+        f" {second}. {caution if local else 'Without bias it would be in half.'}",
     )

@@ -62,7 +62,10 @@ def estimates(chapter: Chapter, fit: Estimates, text: str, beside: list[str]) ->
             f"profiles_{fit.sample}",
             figures.tests(fit),
             f"The test of each value, {fit.dates}. A value passes if its likelihood ratio lies"
-            " below the simulated cutoff, and the set spans all that pass.",
+            " below the simulated cutoff, and the set spans all that pass."
+            + " Ratios are measured from wherever a climb from the value ends, so a zero away from"
+            " the estimate marks a lower peak or a stalled climb. That can only widen the set."
+            * (fit["beta.set.local"] == 1),
             folded=folded,
         )
 
@@ -95,11 +98,11 @@ def coverage(chapter: Chapter, results: Bundle) -> None:
         "Each set is then tried on fresh samples, under realistic and under normal shocks. Their"
         " true parameters differ from our estimates, and run along the grid of tested values. The"
         f" sets above hold the truth in {_span(overall)} of them, with a simulation error of up to"
-        f" {100 * error:.1f} points. Under realistic shocks the usual 95% profile interval holds it"
-        f" in {_span(usual)}."
+        f" {100 * error:.1f} points. With the chi-square cutoff of the usual 95% profile"
+        f" interval, they would hold it in {_span(usual)} of those with realistic shocks."
     )
     if min(usual) < rulings.LEAST_COVERAGE:
-        text += " That is why this chapter does not print it."
+        text += " That is why this chapter prints no profile intervals."
     fits = [*main, *(fit for fit in each(results) if fit.spec != words.SOUND)]
     for fit in fits:
         if low := [words.symbol(k) for k in tables.tested(fit) if rulings.undercovers(fit, k)]:
@@ -177,6 +180,8 @@ def responses(chapter: Chapter, results: Bundle, prefix: str, note: str = "") ->
             figures.responses(fit.frame("responses"), {"response": "Estimate"}, band),
             f"Responses to one-standard-deviation shocks, with a persistent policy shock,"
             f" {fit.dates}. The shading spans the best fits at the values in the set for β. It is"
-            f" no confidence band: the other parameters are uncertain too.{note}",
+            f" no confidence band: the other parameters are uncertain too.{note}"
+            + " The estimate is fragile, so its line means little."
+            * bool(rulings.degenerate(fit)),
             folded=fit is not fits[0],
         )

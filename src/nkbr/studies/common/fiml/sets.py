@@ -1,7 +1,6 @@
 """A quarterly economy's confidence sets, which allow for shocks that are not as assumed."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -49,7 +48,8 @@ def _with_quantity(case: FimlCase, peaks: pd.DataFrame, name: str) -> tuple[Fiml
     if name == SHORT_RUN:
         changes = {"fixed": case.spec.fixed | {"beta": 0.0}}
         free = case.spec.free | {SHORT_RUN: (0.2, 0.0, 100.0)}
-        case = replace(case, spec=case.spec.model_copy(update={**changes, "free": free}))
+        spec = case.spec.model_copy(update={**changes, "free": free})
+        case = type(case)(case.name, case.sample, spec, case.model, case.data)
         peaks = peaks.assign(**{SHORT_RUN: short_run(peaks)})
     names = case.likelihood.box.names
     if name not in names:

@@ -68,7 +68,7 @@ def coverage(fits: list[Estimates]) -> pd.DataFrame:
         | {"coverage": _share(fit, f"{name}.set.coverage")}
         | {"realistic shocks": _share(fit, f"{name}.set.coverage_realistic")}
         | {"normal shocks": _share(fit, f"{name}.set.coverage_normal")}
-        | {"profile interval, realistic": _share(fit, f"{name}.set.coverage_chi_square")}
+        | {"chi-square cutoff, realistic": _share(fit, f"{name}.set.coverage_chi_square")}
         | {"samples for cutoffs": fit[f"{name}.set.draws"]}
         | {"fresh samples": fit[f"{name}.set.checks"], "failed": fit[f"{name}.set.failed"]}
         for fit in fits
