@@ -75,6 +75,7 @@ def parabola(statistics):
         ([9.0, 4, 1, 0, 1, 4, 9], 1.5, 4.5, False),
         ([1.0, 0, 1, 2], 0, np.inf, False),
         ([np.inf, 0, 9, 0, 9], 0, 3.5, True),
+        ([0.0] * 100 + [9], 0, np.inf, False),
     ],
 )
 def test_ends_are_interpolated_open_or_past_a_gap(statistics, lower, upper, gaps):
@@ -109,7 +110,7 @@ def test_a_local_set_takes_in_a_narrow_rival_peak():
         found = inversion.trace(TwoPeaks(), "a", range(11), peaks, np.random.default_rng(0), local)
         uppers.append(inversion.ends(TwoPeaks, found, np.full(12, 4.0))["upper"])
     assert uppers[0] == pytest.approx(1 + 0.5**0.5)
-    assert 3.3 < uppers[1] < 4
+    assert uppers[1] == np.inf
 
 
 def test_runs_of_residuals_keep_their_autocorrelation_and_scales_apply_by_date():

@@ -155,8 +155,9 @@ def cutoffs(found: Trace, draws: pd.DataFrame, errors: float = 0.0) -> Floats:
 def ends(likelihood: Likelihood, found: Trace, limits: Floats) -> dict[str, Any]:
     """The interval that spans every value whose statistic is within its limit.
 
-    An end is interpolated on the statistic's root, which is nearly linear. One that the grid
-    does not close is an `open_end`.
+    An end is interpolated on the statistic's root, which is nearly linear. It is an `open_end`
+    if the grid does not close it short of the search's limit. So is that of a local set whose
+    outermost value passes alone: that is a narrow peak, whose ridge the search cannot follow.
     """
     box, values = likelihood.box, found.values
     with np.errstate(invalid="ignore"):
@@ -164,8 +165,11 @@ def ends(likelihood: Likelihood, found: Trace, limits: Floats) -> dict[str, Any]
     inside = np.flatnonzero(excess <= 0)
 
     def end(last: int, side: int, bound: float) -> float:
-        if not 0 <= last + side < len(values):
-            return open_end(float(bound), side)
+        unclosed = open_end(float(bound), side)
+        if not 0 <= last + side < len(values) or (found.local and last - side not in inside):
+            return unclosed
+        if values[last + side] == bound and math.isinf(unclosed):
+            return unclosed
         rise = excess[last + side] - excess[last]
         part = -excess[last] / rise if math.isfinite(rise) else 1.0
         return float(values[last] + part * (values[last + side] - values[last]))

@@ -103,6 +103,10 @@ def coverage(chapter: Chapter, results: Bundle) -> None:
     )
     if min(usual) < rulings.LEAST_COVERAGE:
         text += " That is why this chapter prints no profile intervals."
+    text += (
+        " Where a ratio runs close to its cutoff, a set's end can move far with the simulation. So"
+        " a verdict must also hold with the cutoffs raised by two simulation errors."
+    )
     fits = [*main, *(fit for fit in each(results) if fit.spec != words.SOUND)]
     for fit in fits:
         if low := [words.symbol(k) for k in tables.tested(fit) if rulings.undercovers(fit, k)]:

@@ -69,6 +69,7 @@ def coverage(fits: list[Estimates]) -> pd.DataFrame:
         | {"realistic shocks": _share(fit, f"{name}.set.coverage_realistic")}
         | {"normal shocks": _share(fit, f"{name}.set.coverage_normal")}
         | {"chi-square cutoff, realistic": _share(fit, f"{name}.set.coverage_chi_square")}
+        | {"set, allowing for simulation error": fit.interval(f"{name}.set.wide")}
         | {"samples for cutoffs": fit[f"{name}.set.draws"]}
         | {"fresh samples": fit[f"{name}.set.checks"], "failed": fit[f"{name}.set.failed"]}
         for fit in fits
