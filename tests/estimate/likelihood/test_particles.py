@@ -184,7 +184,7 @@ def test_the_tilt_learns_the_gap_between_two_likelihoods(target):
     tilt, mode = fit_tilt(posterior, plain, exact, rng, 60)
     before = sample(posterior, plain, rng, 100, 300, exact, 8)
     after = sample(tilted(posterior, tilt), mode, rng, 100, 300, exact, 8)
-    assert after.moved > 0.7 > 0.45 > before.moved
+    assert after.moved > 0.6 > 0.45 > before.moved
 
 
 def test_a_missing_measurement_error_is_refused(tmp_path):

@@ -9,6 +9,7 @@ from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.estimate.sampling import convergence
 from nkbr.estimate.sampling.metropolis import Chain, sample
 from nkbr.estimate.sampling.posterior import Posterior, find_mode, prior_box
+from nkbr.estimate.sampling.screen import Tilt, tilted
 from nkbr.model.model import load_model
 
 # Each parameter has a conjugate prior, except the last, which the likelihood ignores.
@@ -81,6 +82,47 @@ def test_delayed_acceptance_follows_the_exact_likelihood_not_the_screen(
     assert_follows(chain.draws[None], DATA[:, 0] + 0.3)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("weighted", "keep"), [(False, 16000), (True, 7000)])
+def test_hamiltonian_paths_under_a_tilt_follow_the_exact_likelihood(
+    posterior, mode, weighted, keep
+):
+    screen, exact = tilted(posterior, tilt(mode)), Noisy(posterior)
+    chain = sample(
+        screen, mode, generator(8), 200, keep, exact, 2, hamiltonian=True, weighted=weighted
+    )
+    assert_follows(chain.draws[None], DATA[:, 0] + 0.3)
+    assert 0.7 < chain.acceptance < 0.9
+
+
+def test_one_lucky_estimate_is_trimmed_and_reported(posterior, mode):
+    class Lucky:
+        problem, calls = (), 0
+
+        def estimate(self, theta, rng):
+            self.calls += 1
+            return posterior.likelihood.value(theta) + np.log(400) * (self.calls == 50)
+
+    chain = sample(posterior, mode, generator(10), 0, 400, Lucky(), 30, weighted=True)
+    assert chain.trimmed == pytest.approx(400 / 799 - 400**-0.6)
+    assert np.unique(chain.draws[:, 0], return_counts=True)[1].max() in (20, 21)
+
+
+def tilt(mode):
+    form = np.random.default_rng(9).normal(0, 0.05, (4, 4))
+    return Tilt(mode.centre + np.array([[-1.0], [1.0]]), form + form.T, 5.0)
+
+
+@pytest.mark.parametrize("away", [0.3, 1.5])
+def test_the_tilted_gradient_is_exact_inside_and_beyond_the_limits(posterior, mode, away):
+    screen, free = tilted(posterior, tilt(mode)), mode.centre + np.array([away, -0.2, 0.1])
+    moves = 1e-6 * np.eye(3)
+    slope = [(screen.free_value(free + k) - screen.free_value(free - k)) / 2e-6 for k in moves]
+    value, gradient = screen.free_slope(free)
+    assert value == pytest.approx(posterior.free_value(free) + tilt(mode)(free))
+    assert gradient == pytest.approx(slope, rel=1e-5)
+
+
 class Ridge:
     """Makes the last parameter's logit uniform from -1 to 1: no curvature, and cliffs."""
 
@@ -100,21 +142,23 @@ def test_a_hessian_that_is_not_definite_is_flagged_and_survived(posterior):
     assert np.mean(np.log((idle - 2) / (3 - idle)) ** 2) == pytest.approx(1 / 3, rel=0.08)
 
 
-def interrupted(posterior, mode, file, stop):
+def interrupted(posterior, mode, file, stop, **how):
     def kill(message):
         if message.startswith(f"draw {stop} "):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        sample(posterior, mode, generator(5), 220, 300, Noisy(posterior), 2, file, kill, 0)
+        sample(posterior, mode, generator(5), 220, 300, Noisy(posterior), 2, file, kill, 0, **how)
 
 
-@pytest.mark.parametrize("stop", [100, 320])
-def test_a_killed_chain_resumes_with_the_same_draws(posterior, mode, tmp_path, stop):
+@pytest.mark.parametrize(
+    ("stop", "how"), [(100, {}), (320, {}), (320, {"hamiltonian": True, "weighted": True})]
+)
+def test_a_killed_chain_resumes_with_the_same_draws(posterior, mode, tmp_path, stop, how):
     file, said, exact = tmp_path / "chain.npz", [], Noisy(posterior)
-    whole = sample(posterior, mode, generator(5), 220, 300, exact, 2)
-    interrupted(posterior, mode, file, stop)
-    resumed = sample(posterior, mode, generator(5), 220, 300, exact, 2, file, said.append)
+    whole = sample(posterior, mode, generator(5), 220, 300, exact, 2, **how)
+    interrupted(posterior, mode, file, stop, **how)
+    resumed = sample(posterior, mode, generator(5), 220, 300, exact, 2, file, said.append, **how)
     assert said[0] == f"resuming at draw {stop} of 520"
     assert np.array_equal(resumed.draws, whole.draws)
     assert resumed.acceptance == whole.acceptance

@@ -1,7 +1,8 @@
 """A better first stage for delayed acceptance: the cheap likelihood, tilted toward the exact one.
 
     tilt, mode = fit_tilt(posterior, mode, particles, rng, points=300)
-    chain = sample(tilted(posterior, tilt), mode, rng, burn, keep, exact=particles)
+    screen = tilted(posterior, tilt)
+    chain = sample(screen, mode, rng, burn, keep, exact=particles, steps=4, hamiltonian=True)
 
 Where the two likelihoods differ by more than a constant, the second stage rejects most of what the
 first lets through. A quadratic surface, fitted to their difference before the chains start, takes
@@ -20,7 +21,11 @@ from nkbr.estimate.sampling.posterior import Mode, Posterior
 # Each round draws its points from the posterior under the last round's tilt. They stop once that
 # has moved by less than SETTLED of its standard deviations.
 ROUNDS, SETTLED = 12, 1.2
-THINNING = 12  # steps of the walk between those points
+# A chain sticks wherever the tilt is too low, and the tilt hides those places from its own fit. So
+# half the points are drawn under a GENTLE share of it, and chains use that share too if it is
+# expected to PASS so many proposals.
+GENTLE, PASS = 0.6, 0.2
+LEAPS = 4  # steps of the Hamiltonian path between those points
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,12 @@ class Tilt:
         height = self.form[0, 0] + (2 * self.form[0, 1:] + self.form[1:, 1:] @ z) @ z
         return min(float(height), self.ceiling)
 
+    def slope(self, free: Floats) -> Floats:
+        """The gradient, which is zero beyond the limits and at the ceiling."""
+        z = np.minimum(np.maximum(free, self.limits[0]), self.limits[1])
+        alive = (z == free) & (self(free) < self.ceiling)
+        return np.asarray(2 * (self.form[0, 1:] + self.form[1:, 1:] @ z) * alive)
+
 
 class _Tilted:
     def __init__(self, posterior: Posterior, tilt: Tilt) -> None:
@@ -51,6 +62,14 @@ class _Tilted:
 
     def values(self, thetas: Floats) -> Floats:
         return self.plain.values(thetas) + [self.tilt(u) for u in self.posterior.to_free(thetas)]
+
+    def evaluate(self, theta: Floats, floor: float) -> tuple[float, Floats]:
+        free = self.posterior.to_free(theta)
+        height = self.tilt(free)
+        value, slope = self.posterior.loglik(theta, floor - height)
+        if value + height > floor:
+            slope = slope + self.tilt.slope(free) / self.posterior.unfold(free[None]).stretch[0]
+        return value + height, slope
 
 
 def tilted(posterior: Posterior, tilt: Tilt) -> Posterior:
@@ -77,30 +96,49 @@ def _fit(free: Floats, gaps: Floats, weights: Floats) -> Tilt:
     return Tilt(limits, standardise.T @ (form + form.T) @ standardise, float(gaps.max()) + 2)
 
 
+def _relevance(heights: Floats, n: int) -> Floats:
+    """A weight that falls from 1 as the exact log posterior drops below that of its bulk."""
+    return np.asarray(np.exp(np.minimum(heights - heights.max() + n / 2 + 4, 0) / 3))
+
+
+def _passing(errors: Floats) -> float:
+    """The second stage's acceptance, from the exact less the screening log-likelihood at draws."""
+    weights = np.exp(errors - errors.max())
+    return float(np.minimum.outer(weights, weights).mean() / weights.mean())
+
+
 def fit_tilt(
     posterior: Posterior, mode: Mode, exact: Exact, rng: np.random.Generator, points: int
 ) -> tuple[Tilt, Mode]:
     """The tilt, from ``points`` exact likelihoods a round, and where chains should now set out."""
-    screen, rows = posterior, np.empty((0, len(mode.centre) + 2))
+
+    def draw(tilt: Tilt, count: int) -> Floats:
+        screen = tilted(posterior, tilt)
+        return sample(screen, mode, rng, points // 6, count, steps=LEAPS, hamiltonian=True).draws
+
+    n, half, passing = len(mode.centre), points // 2, 0.0
+    tilt = gentle = Tilt(np.zeros((2, n)), np.zeros((n + 1, n + 1)), 0.0)
+    rows = np.empty((0, n + 2))  # free coordinates, the gap, and the exact log posterior
     for done in range(ROUNDS + 1):
-        draws = sample(screen, mode, rng, 4 * points, THINNING * points).draws
-        free = posterior.to_free(draws)
+        thetas = draw(tilt, points)
+        free = posterior.to_free(thetas)
         covariance = 0.7 * np.atleast_2d(np.cov(free.T)) + 0.3 * mode.covariance
         shift = free.mean(axis=0) - mode.centre
         mode = Mode(mode.peaks, free.mean(axis=0), covariance, mode.repaired)
         if done == ROUNDS or (done > 2 and shift @ np.linalg.solve(covariance, shift) < SETTLED**2):
             break
-        thetas = draws[::THINNING]
-        gaps = [exact.estimate(theta, rng) for theta in thetas] - posterior.likelihood.values(
-            thetas
-        )
+        if done:
+            thetas = np.vstack([thetas[::2], draw(gentle, half)])
+        free, values = posterior.to_free(thetas), [exact.estimate(one, rng) for one in thetas]
+        gaps, point = values - posterior.likelihood.values(thetas), posterior.unfold(free)
         if np.isfinite(gaps).mean() < 0.5:
             raise EstimationError(
                 "The particle filter fails on most draws of the first-order posterior. Use more"
                 " particles or larger measurement errors, or estimate at first order."
             )
-        rows[:, -1] *= 0.5  # earlier rounds' weights
-        rows = np.vstack([rows, np.c_[free[::THINNING], gaps, np.ones(points)][np.isfinite(gaps)]])
-        tilt = _fit(rows[:, :-2], rows[:, -2], rows[:, -1])
-        screen = tilted(posterior, tilt)
-    return tilt, mode
+        passing = _passing(gaps[-half:] - [gentle(one) for one in free[-half:]])
+        heights = point.log_prior + point.log_jacobian + values
+        rows = np.vstack([rows, np.c_[free, gaps, heights][np.isfinite(gaps)]])
+        tilt = _fit(rows[:, :n], rows[:, n], _relevance(rows[:, -1], n))
+        gentle = Tilt(tilt.limits, GENTLE * tilt.form, GENTLE * tilt.ceiling)
+    return gentle if passing > PASS else tilt, mode
