@@ -1,6 +1,7 @@
 // Christiano, Eichenbaum and Evans (2005), with the policy rule of Amisano and Tristani (2010):
-// the inflation target is a random walk. Variables are logarithms, except the target and the
-// observed ones, which are in percent. Inflation and the interest rate are relative to the target.
+// the inflation target is a random walk, or an AR(1) process if rho_star is below 1. Variables are
+// logarithms, except the target and the observed ones, which are in percent. Inflation and the
+// interest rate are relative to the target.
 
 var y (long_name='Output')
     c (long_name='Consumption')
@@ -48,17 +49,18 @@ parameters b (long_name='habit in consumption')
            lambda_f (long_name='price markup')
            rho_d (long_name='persistence of demand shocks')
            rho_mu (long_name='persistence of markup shocks')
+           rho_star $\rho_T$ (long_name='persistence of the target')
            sd_r $\sigma_r$ (long_name='size of policy shocks')
            sd_star $\sigma_T$ (long_name='size of target shocks')
            sd_mu $\sigma_\mu$ (long_name='size of markup shocks')
            sd_d $\sigma_d$ (long_name='size of demand shocks')
            real_rate $\bar r$ (long_name='mean real interest rate, % a year')
-           first_target $T_0$ (long_name='target before the sample, % a year');
+           first_target $T_0$ (long_name='mean of the target, or its start if it has none, % a year');
 
 b = 0.74;  beta = 0.989;  alpha = 0.448;  delta = 0.015;  kappa = 2.48;  sig_a = 0.01;
 rho_pi = 2;  rho_y = 0.25;  rho_r = 0.6;
 xi_w = 0.75;  xi_p = 0.65;  lambda_w = 1.05;  lambda_f = 1.45;
-rho_d = 0.8;  rho_mu = 0.5;
+rho_d = 0.8;  rho_mu = 0.5;  rho_star = 1;
 sd_r = 0.0005;  sd_star = 0.0001;  sd_mu = 0.01;  sd_d = 0.02;
 real_rate = 6;  first_target = 4.5;  // the study sets both from each sample
 
@@ -116,7 +118,7 @@ model;
   [name='Markup']
   mu = rho_mu*mu(-1) + sd_mu*e_mu;
   [name='Target']
-  g = sd_star*e_star;
+  g = (1-rho_star)*(first_target - target(-1))/1200 + sd_star*e_star;
   target = target(-1) + 1200*g;
   [name='Observed inflation']
   inflation = target + 1200*pi;

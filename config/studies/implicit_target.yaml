@@ -4,6 +4,8 @@ design:
     ibc_br: {start: 2004-01, end: 2014-05}
     industrial_production: {start: 2000-01, end: 2014-05}
   full_from: 2000-01
+  anchored_from: 2004-01  # 2003's target was revised twice, so it gives the model no start
+  pandemic: {start: 2020-03, end: 2020-12}
   announced:  # [target, tolerance] from each year on; a vintage's inflation_target comes first
     1999: [8, 2]
     2000: [6, 2]
@@ -21,6 +23,17 @@ design:
     2023: [3.25, 1.5]
     2024: [3, 1.5]
   specs:
+    kalman_anchored:  # conclusions come from this one
+      model: anchored
+      monthly: true
+      samples: {smoke: [full], default: [paper, full], paper: [paper, full]}
+    kalman_anchored_slow_neutral:  # the neutral rate's monthly change has an sd of 0.15 points
+      model: anchored
+      monthly: true
+      samples: &both_at_most_effort {smoke: [], default: [], paper: [paper, full]}
+      fixed: {sd_neutral: 0.15}
+    kalman_anchored_exact_focus:  # the survey's errors do not persist
+      {model: anchored, monthly: true, samples: *both_at_most_effort, fixed: {rho_m: 0}}
     particle_ibc_br:
       order: 2
       samples: {smoke: [paper], default: [paper], paper: [paper, full]}
@@ -44,37 +57,45 @@ design:
     kalman_industrial_production:
       output: industrial_production
       samples: {smoke: [], default: [paper], paper: [paper, full]}
+    kalman_ibc_br_ar1:  # the target reverts to a mean, first_target
+      samples: {smoke: [], default: [paper], paper: [paper, full]}
+      priors: {rho_star: [beta, 0.95, 0.03], first_target: [normal, 4.5, 2]}
     kalman_ibc_br_low: {samples: *at_most_effort, fixed: *low}
     kalman_ibc_br_high: {samples: *at_most_effort, fixed: *high}
     kalman_ibc_br_monthly:  # beta and delta are the paper's quarterly values, per month
       monthly: true
-      samples: {smoke: [], default: [full], paper: [paper, full]}
+      samples: *both_at_most_effort
       fixed: {beta: 0.99632, delta: 0.005025}
     # The target's monthly change then has a standard deviation of 0.03 and 0.12 points.
     kalman_ibc_br_stiff:
-      samples: {smoke: [], default: [], paper: [paper, full]}
+      samples: *both_at_most_effort
       fixed: {sd_star: 0.000025}
     kalman_ibc_br_slow:
-      samples: {smoke: [paper], default: [paper], paper: [paper, full]}
+      samples: {smoke: [paper], default: [], paper: [paper, full]}
       fixed: {sd_star: 0.0001}
 target_sd: 1  # points
-filter: {proposal: smoothing, particles: 64}
+filter:
+  proposal: smoothing
+  particles: {smoke: 64, default: 256, paper: 64}  # the shorter the chains, the more an outlier costs
 search:
-  starts: {smoke: 0, default: 2, paper: 10}
+  starts: {smoke: 0, default: 5, paper: 24}
   guesses:  # the posterior can have a peak for a restless target, and another for a still one
     smoke: []
     default: &regimes
       - {sd_star: 0.0008, sd_r: 0.0001, rho_pi: 3}
       - {sd_star: 0.00001}
     paper: *regimes
-  points: {smoke: 20, default: 200, paper: 200}
+  points: {smoke: 20, default: 120, paper: 200}
 sampler:
   chains: {smoke: 2, default: 4, paper: 4}
+  particles: {smoke: 12, default: 40, paper: 250}  # of each tempered run
   first_order:
-    burn: {smoke: 100, default: 4000, paper: 20000}
-    keep: {smoke: 300, default: 24000, paper: 50000}
+    burn: 0
+    keep: {smoke: 48, default: 640, paper: 8000}
   second_order:
-    burn: {smoke: 20, default: 400, paper: 20000}
-    keep: {smoke: 60, default: 2400, paper: 50000}
-    steps: {smoke: 2, default: 12, paper: 2}
+    burn: {smoke: 10, default: 40, paper: 20000}
+    keep: {smoke: 40, default: 1400, paper: 50000}
+    steps: {smoke: 2, default: 5, paper: 3}
+  weighted: true  # false is the paper's random-walk Metropolis, which needs many more steps
   paths: {smoke: 10, default: 200, paper: 600}
+coverage: {smoke: 2, default: 40, paper: 500}  # fresh samples

@@ -9,6 +9,7 @@ from nkbr.studies.implicit_target.settings import Filter, Search, Spec
 with running(snakemake):
     params, given = snakemake.params, snakemake.input
     specs = {name: Spec(**spec) for name, spec in params.specs.items()}
-    group = TargetCase.each(load(*given.prepared), specs, given.model, target_sd=params.target_sd)
+    files = {"paper": given.paper, "anchored": given.anchored}
+    group = TargetCase.each(load(*given.prepared), specs, files, target_sd=params.target_sd)
     starts = start(group, Filter(**params.filter), Search(**params.search), params.seed)
     save(starts, snakemake.output[0])

@@ -9,5 +9,6 @@ from nkbr.studies.implicit_target.summary import summarise
 with running(snakemake):
     params, given = snakemake.params, snakemake.input
     specs = {name: Spec(**spec) for name, spec in params.specs.items()}
-    every = TargetCase.each(load(*given.prepared), specs, given.model, target_sd=params.target_sd)
-    save(summarise(every, load(*given.chains)), snakemake.output[0])
+    files = {"paper": given.paper, "anchored": given.anchored}
+    every = TargetCase.each(load(*given.prepared), specs, files, target_sd=params.target_sd)
+    save(summarise(every, load(*given.chains, *given.covered)), snakemake.output[0])

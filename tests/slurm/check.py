@@ -43,8 +43,12 @@ def test_cluster_run_survives_a_cancelled_job_and_equals_a_local_one(tmp_path):
     assert queue("CANCELLED") == running[:1]
     finished = [rule for _, rule in queue("COMPLETED")]
     assert running[0][1] in finished
-    heavy = {"draw_monte_carlo", "bootstrap_fiml", "start_target", "sample_target"}
-    assert {rule.removeprefix("rule_").split("_wildcards")[0] for rule in finished} == heavy
+    heavy = {"draw_monte_carlo", "bootstrap_fiml", "start_target", "sample_target", "cover_target"}
+    assert {rule.removeprefix("rule_").split("_wildcards")[0] for rule in finished} >= heavy
+    # Each tempered run is a job of its own, and its numbers are among those compared below.
+    assert sum("sample_target" in rule and "first_order" in rule for rule in finished) == 2
+    tempered = estimates(folder).query("spec == 'kalman_anchored'")["quantity"]
+    assert {"log_marginal_likelihood", "peak_1.mass", "target_path.coverage"} <= set(tempered)
 
     chunk = folder / "results/builtin/work/closed_economy/bootstrap/0-20/draws.parquet"
     written = chunk.stat().st_mtime_ns

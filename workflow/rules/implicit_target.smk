@@ -1,6 +1,12 @@
-# The implicit inflation target: modes, chains and their summary.
+# The implicit inflation target: peaks, tempered runs and chains, coverage, and their summary.
+
+from nkbr.studies.implicit_target.settings import SOUND as TARGET_SOUND
 
 IMPLICIT = SETTINGS["implicit_target"]
+TARGET_MODELS = {
+    "paper": model_file("implicit_target"),
+    "anchored": model_file("implicit_target_anchored"),
+}
 
 
 def target_groups():
@@ -13,6 +19,19 @@ def target_groups():
             else:
                 groups[f"{name}.{sample}"] = {name: {**spec, "samples": [sample]}}
     return groups
+
+
+def target_chains(groups):
+    return expand(
+        f"{WORK}/implicit_target/chains/{{cases}}/{{chain}}",
+        cases=groups,
+        chain=range(IMPLICIT["sampler"]["chains"]),
+    )
+
+
+def target_covered():
+    """The specs whose intervals are tested on fresh samples."""
+    return {k: v for k, v in target_groups().get("first_order", {}).items() if k == TARGET_SOUND}
 
 
 rule prepare_target:
@@ -39,8 +58,8 @@ rule prepare_target:
 
 rule start_target:
     input:
+        **TARGET_MODELS,
         prepared=rules.prepare_target.output,
-        model=model_file("implicit_target"),
         code=code("implicit_target/start_target"),
     output:
         directory(f"{WORK}/implicit_target/starts/{{cases,[\\w.]+}}"),
@@ -63,9 +82,9 @@ rule start_target:
 
 rule sample_target:
     input:
+        **TARGET_MODELS,
         prepared=rules.prepare_target.output,
         start=rules.start_target.output[0],
-        model=model_file("implicit_target"),
         code=code("implicit_target/sample_target"),
     output:
         directory(f"{WORK}/implicit_target/chains/{{cases,[\\w.]+}}/{{chain,\\d+}}"),
@@ -86,15 +105,35 @@ rule sample_target:
         "../../scripts/implicit_target/sample_target.py"
 
 
+rule cover_target:
+    input:
+        **TARGET_MODELS,
+        prepared=rules.prepare_target.output,
+        chains=target_chains(["first_order"]),
+        code=code("implicit_target/cover_target"),
+    output:
+        directory(f"{WORK}/implicit_target/coverage/{{first}}-{{stop}}"),
+    log:
+        f"{LOGS}/implicit_target/coverage_{{first}}-{{stop}}.log",
+    benchmark:
+        f"{TIMES}/implicit_target/coverage_{{first}}-{{stop}}.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(15),
+    params:
+        specs=target_covered(),
+        target_sd=IMPLICIT["target_sd"],
+        seed=SEED,
+    script:
+        "../../scripts/implicit_target/cover_target.py"
+
+
 rule summarise_target:
     input:
+        **TARGET_MODELS,
         prepared=rules.prepare_target.output,
-        chains=expand(
-            f"{WORK}/implicit_target/chains/{{cases}}/{{chain}}",
-            cases=target_groups(),
-            chain=range(IMPLICIT["sampler"]["chains"]),
-        ),
-        model=model_file("implicit_target"),
+        chains=target_chains(target_groups()),
+        covered=chunks(rules.cover_target.output[0], IMPLICIT["coverage"] * len(target_covered())),
         code=code("implicit_target/summarise_target"),
     output:
         directory(f"{WORK}/implicit_target/summary"),

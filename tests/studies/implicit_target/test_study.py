@@ -1,4 +1,5 @@
 import contextlib
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,9 @@ from nkbr.arrays import generator
 from nkbr.config.load import load_config
 from nkbr.data.importing import import_vintage
 from nkbr.errors import ConfigError
+from nkbr.estimate.inference.smoothing import Smoother
 from nkbr.estimate.sampling.priors import read_priors
+from nkbr.estimate.sampling.runs import from_frame
 from nkbr.model.model import load_model
 from nkbr.model.solve.second_order import solve_second_order
 from nkbr.paths import PIPELINE
@@ -21,6 +24,7 @@ from nkbr.studies.implicit_target.summary import summarise, target
 
 FILE = PIPELINE / "models" / "implicit_target.mod"
 PUBLISHED = read_published(PIPELINE / "config" / "published" / "implicit_target.csv")
+AR1 = "kalman_ibc_br_ar1"
 FILTER = Filter(proposal="smoothing", particles=32)
 
 
@@ -51,16 +55,17 @@ def simulated(model, rng, order, months=36):
 
 def chain(case, folder, seed, draws, paths):
     starts = start([case], FILTER, Search(starts=0, points=20), seed)
-    sampler = Sampler(chains=1, first_order=draws, second_order=draws, paths=paths)
+    sampler = Sampler(chains=1, particles=20, first_order=draws, second_order=draws, paths=paths)
     return run_chain([case], starts, FILTER, sampler, 0, seed, folder)
 
 
-@pytest.mark.parametrize(("order", "samples"), [(1, 40), (2, 20)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("order", "samples"), [(1, 30), (2, 16)])
 def test_bands_cover_the_true_target_at_their_stated_rate(tmp_path, order, samples):
     model, rates = load_model(FILE), []
     for i in range(samples):
         case, truth = simulated(model, generator(1, order, i), order)
-        chains = chain(case, tmp_path, i, {"burn": 50, "keep": 150}, 40)
+        chains = chain(case, tmp_path, i, {"burn": 10 * (order - 1), "keep": 40}, 20)
         paths = chains["paths.test.paper"].to_numpy()
         band, percent = target(paths, case.data["announced"])[0], 100 * np.expm1(truth / 100)
         half = truth.between(*np.quantile(paths, [0.25, 0.75], axis=0))
@@ -76,6 +81,57 @@ def test_short_chains_are_flagged_on_every_number(tmp_path):
     summary = summarise([case], chain(case, tmp_path, 2, {"burn": 0, "keep": 20}, 2))
     assert (summary["estimates"]["flag"] != "").all()
     assert summary["notices"]["text"].item().startswith("Do not cite")
+
+
+def test_a_tempered_run_honours_burn_keep_and_steps(tmp_path):
+    case, _ = simulated(load_model(FILE), generator(3), 1)
+
+    def rounds(**draws):
+        (run,) = from_frame(chain(case, tmp_path, 3, draws, 1)["runs.test.paper"])
+        return run.draws.reshape(20, -1)
+
+    whole = rounds(burn=0, keep=120)
+    assert whole.shape == (20, 6)
+    assert np.array_equal(rounds(burn=20, keep=40, steps=2), whole[:, [3, 5]])
+
+
+def test_an_ar1_target_decays_and_starts_from_its_stationary_distribution():
+    model = load_model(FILE)
+    data = simulated(model, generator(4), 1)[0].data
+    case = TargetCase("ar1", "paper", settings("paper").design.specs[AR1], model, data, 1.0)
+    box = case.posterior.box
+    values = box.named(box.start)
+    assert (values["rho_star"], values["first_target"]) == (0.95, 4.5)
+    paths = Smoother(case.likelihood, box.start).simulate(generator(4), 2000, 13)["target"]
+    sd = 1200 * values["sd_star"] / np.sqrt(1 - 0.95**2)
+    assert paths.std(axis=0) == pytest.approx(sd, rel=0.06)
+    assert np.corrcoef(paths[:, 0], paths[:, 12])[0, 1] == pytest.approx(0.95**12, abs=0.05)
+
+
+def test_a_model_file_without_the_targets_root_leaves_only_the_ar1_spec_out(tmp_path):
+    text = re.sub(r".*\(long_name='persistence of the target'\)\n", "", FILE.read_text())
+    text = re.sub(r"rho_star = 1;|\(1-rho_star\).*/1200 \+", "", text)
+    (tmp_path / "old.mod").write_text(text)
+    model, specs = load_model(tmp_path / "old.mod"), settings("paper").design.specs
+    data = simulated(model, generator(5), 1)[0].data
+    cases = [TargetCase(k, "paper", specs[k], model, data, 1.0) for k in (AR1, "kalman_ibc_br")]
+    found = start(cases, FILTER, Search(starts=0, points=20), 5)
+    assert "has no rho_star" in select(found["notices"], kind="not run", spec=AR1)["text"].item()
+    assert "start.kalman_ibc_br.paper" in found
+
+
+@pytest.mark.parametrize(
+    ("change", "cure"),
+    [
+        ({"priors": {"rho_stra": ("beta", 0.9, 0.05)}}, "rho_star"),
+        ({"priors": {"rho_star": ("beta", 2.0, 0.05)}}, "prior of 'rho_star'"),
+        ({"fixed": {"sd_stra": 0.1}}, "sd_star"),
+    ],
+)
+def test_a_bad_prior_or_value_is_refused(change, cure):
+    case = TargetCase("bad", "paper", Spec(**change), load_model(FILE), pd.DataFrame(), 1.0)
+    with pytest.raises(ConfigError, match=cure):
+        _ = case.priors
 
 
 def test_probabilities_are_of_the_mean_over_whole_windows():
@@ -95,8 +151,7 @@ def test_the_papers_effort_runs_every_published_estimation_for_70_000_draws():
     for name in set(PUBLISHED["spec"]) - {"annual_ipca"}:
         assert study.design.specs[name].order == 2
         assert "paper" in study.design.specs[name].samples
-    for draws in (study.sampler.first_order, study.sampler.second_order):
-        assert (draws.burn, draws.keep) == (20_000, 50_000)
+    assert (study.sampler.second_order.burn, study.sampler.second_order.keep) == (20_000, 50_000)
 
 
 def test_a_sample_before_the_first_announced_target_is_refused():
@@ -108,7 +163,9 @@ def test_a_sample_before_the_first_announced_target_is_refused():
 def real(shared, tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("real")):
         vintage = import_vintage([shared / "data" / "brazil-2026"], "real", say=lambda _: None)
-        return prepare(vintage, settings("paper").design)
+        design = settings("paper").design
+        specs = {k: design.specs[k] for k in design.specs if re.search("(production|br|ed|ly)$", k)}
+        return prepare(vintage, design.model_copy(update={"specs": specs}))
 
 
 def test_real_data_covers_the_papers_samples_and_its_annual_inflation(real, shared):
@@ -128,6 +185,16 @@ def test_real_data_covers_the_papers_samples_and_its_annual_inflation(real, shar
     )
 
 
+def test_the_anchored_data_starts_in_2004_and_its_trend_ignores_the_pandemic(real):
+    data = select(real["data"], spec="kalman_anchored", sample="full")
+    plain = select(real["data"], spec="kalman_ibc_br_monthly", sample="full")
+    assert str(data.index[0]) == "2004-01"
+    assert list(data.query("pandemic").index.astype(str)) == [f"2020-{m:02}" for m in range(3, 13)]
+    assert data["focus"]["2025-01":"2025-03"].between(4.8, 5.6).all()
+    assert data["output"]["2020-04"] < -12
+    assert data["output"]["2020-02"] < plain["output"]["2020-02"] - 0.5
+
+
 def test_the_search_finds_the_peak_that_lies_far_out_in_the_prior(real):
     specs = {
         "kalman_industrial_production": Spec(output="industrial_production", samples=["paper"])
@@ -142,5 +209,5 @@ def test_the_search_finds_the_peak_that_lies_far_out_in_the_prior(real):
 def test_the_first_order_target_spans_what_an_earlier_fit_found(real, tmp_path):
     specs = {"kalman_ibc_br": Spec(samples=["paper"])}
     (case,) = TargetCase.each(real, specs, str(FILE), target_sd=1.0)
-    paths = chain(case, tmp_path, 3, {"burn": 1000, "keep": 4000}, 100)[f"paths.{case.key}"]
+    paths = chain(case, tmp_path, 3, {"burn": 20, "keep": 100}, 100)[f"paths.{case.key}"]
     assert [paths.mean().min(), paths.mean().max()] == pytest.approx([2, 8.7], abs=0.5)

@@ -1,12 +1,13 @@
 """The figures of the implicit-target chapter."""
 
+import textwrap
 from collections.abc import Mapping
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from nkbr.report import style
+from nkbr.report import posteriors, style
 
 US_RECESSION = ("2007-12-01", "2009-06-30")  # as the NBER dates it
 GOVERNORS = {
@@ -59,15 +60,44 @@ def history(frame: pd.DataFrame) -> Figure:
     return figure
 
 
-def targets(paths: Mapping[str, pd.DataFrame], inflation: pd.Series) -> Figure:
+def _beside(axes: Axes, history: pd.DataFrame, months: pd.Index, inflation: bool = True) -> None:
+    """Past and expected inflation, in thin lines."""
+    known, dates = history.reindex(months), style.dates(months)
+    if inflation:
+        axes.plot(dates, known["inflation"], color=style.RED, lw=0.7, label="IPCA over 12 months")
+    if "focus_ipca_12m" in known:
+        expected = known["focus_ipca_12m"]
+        axes.plot(dates, expected, color=style.GREEN, lw=0.8, label="Focus forecast for 12 months")
+
+
+def anchored(target: pd.DataFrame, neutral: pd.DataFrame, history: pd.DataFrame) -> Figure:
+    """The target beside Focus, and the neutral rate beside the expected real rate."""
+    figure, (above, below) = style.panels(2, 1, 2.3, sharex=True, height_ratios=[3, 2])
+    dates, known = style.dates(target.index), history.reindex(target.index)
+    for axes, path, title in [
+        (above, target, "The target"),
+        (below, neutral, "The neutral real rate"),
+    ]:
+        style.band(axes, dates, path["lower"], path["upper"], "95% credible band")
+        axes.plot(dates, path["mean"], color=style.BLUE, linewidth=1.8, label="Estimate")
+        axes.set(title=title, ylabel=UNIT)
+    _beside(above, history, target.index, inflation=False)
+    _announced(above, target)
+    _events(above, dates)
+    rate = 100 * ((100 + known["selic"]) / (100 + known["focus_ipca_12m"]) - 1)
+    below.plot(dates, rate, color=style.ORANGE, linewidth=0.8, label="Selic deflated by Focus")
+    style.legend(figure, 3)
+    return figure
+
+
+def targets(paths: Mapping[str, pd.DataFrame], history: pd.DataFrame) -> Figure:
     """A panel for each titled path, with its band."""
     figure, panels = style.panels(len(paths), 1, 3.0 if len(paths) == 1 else 2.1)
     for axes, (title, path) in zip(panels, paths.items(), strict=True):
         dates = style.dates(path.index)
         style.band(axes, dates, path["lower"], path["upper"], "95% credible band")
         axes.plot(dates, path["mean"], color=style.BLUE, label="Implicit target")
-        actual = inflation.reindex(path.index)
-        axes.plot(dates, actual, color=style.RED, linewidth=0.7, label="IPCA over 12 months")
+        _beside(axes, history, path.index)
         _announced(axes, path)
         _events(axes, dates)
         axes.set_title(title)
@@ -75,7 +105,7 @@ def targets(paths: Mapping[str, pd.DataFrame], inflation: pd.Series) -> Figure:
     return figure
 
 
-def overlay(paths: Mapping[str, pd.DataFrame], inflation: pd.Series) -> Figure:
+def overlay(paths: Mapping[str, pd.DataFrame], history: pd.DataFrame, columns: int = 3) -> Figure:
     """The means of several labelled paths, in one panel."""
     figure, (axes,) = style.panels(height=3.2)
     longest = max(paths.values(), key=len)
@@ -83,9 +113,26 @@ def overlay(paths: Mapping[str, pd.DataFrame], inflation: pd.Series) -> Figure:
     for i, (label, path) in enumerate(paths.items()):
         dashes, colour = ["-", "--", "-.", ":"][i % 4], colours[i % len(colours)]
         axes.plot(style.dates(path.index), path["mean"], dashes, color=colour, label=label)
-    dates, actual = style.dates(longest.index), inflation.reindex(longest.index)
+    dates, actual = style.dates(longest.index), history["inflation"].reindex(longest.index)
     axes.plot(dates, actual, color=style.RED, linewidth=0.7, label="IPCA over 12 months")
     _announced(axes, longest)
     _events(axes, dates)
-    style.legend(figure, 3)
+    style.legend(figure, columns)
     return figure
+
+
+def _retitled(figure: Figure, words: Mapping[str, str], width: int) -> Figure:
+    for axes in figure.axes:
+        title = textwrap.fill(words[axes.get_title(loc="left")].split(",")[0], width)
+        axes.set_title(title, size=8)
+    return figure
+
+
+def densities(draws: pd.DataFrame, priors: pd.DataFrame, words: Mapping[str, str]) -> Figure:
+    """Each parameter's prior and posterior, under its meaning."""
+    return _retitled(posteriors.densities(draws, priors), words, 23)
+
+
+def traces(draws: pd.DataFrame, words: Mapping[str, str]) -> Figure:
+    """The draws of each parameter in ``words``, under its meaning."""
+    return _retitled(posteriors.traces(draws, list(words)), words, 40)

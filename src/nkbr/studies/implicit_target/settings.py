@@ -10,26 +10,46 @@ from pydantic import (
     model_validator,
 )
 
-from nkbr.config.base import Month, Months, Name, Sample, Section
+from nkbr.config.base import Month, Months, Name, Sample, Section, Span
 
 Output = Literal["ibc_br", "industrial_production"]
+SOUND = "kalman_anchored"  # the spec that conclusions come from
 
 
 class Spec(Section):
-    """One estimation. ``fixed`` sets values of the model file, and stops their being estimated."""
+    """One estimation. ``fixed`` sets values of the model file, and stops their being estimated.
 
+    ``priors`` gives a value a prior of its own, as a shape, a mean and a standard deviation.
+    """
+
+    model: Literal["paper", "anchored"] = "paper"
     order: Literal[1, 2] = 1
     output: Output = "ibc_br"
     samples: list[Sample] = ["paper", "full"]
     monthly: bool = False  # observe monthly inflation and an HP gap, not 12-month changes
     fixed: dict[str, float] = {}
+    priors: dict[str, tuple[str, float, PositiveFloat]] = {}
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if self.model == "anchored" and (self.order == 2 or not self.monthly):
+            raise ValueError("the anchored model is linear and monthly: set order 1, monthly true")
+        for name in self.fixed.keys() & self.priors.keys():
+            raise ValueError(f"'{name}' is in both 'fixed' and 'priors': keep one")
+        return self
 
 
 class Design(Section):
-    """The specs and their dates. ``announced`` gives a target and its tolerance from a year on."""
+    """The specs and their dates. ``announced`` gives a target and its tolerance from a year on.
+
+    The anchored model's full sample starts no earlier than ``anchored_from``, and in the
+    ``pandemic`` its shocks to output have a size of their own.
+    """
 
     paper: dict[Output, Months]
     full_from: Month
+    anchored_from: Month = "2004-01"
+    pandemic: Months = Span(start="2020-03", end="2020-12")
     announced: Annotated[dict[int, tuple[float, float]], Field(min_length=1)]
     specs: dict[Name, Spec]
 
@@ -53,8 +73,8 @@ class Filter(Section):
 class Search(Section):
     """The search for the mode, and ``points`` a round to tilt the screen.
 
-    It climbs from the priors' means, from those with each set of ``guesses``, and from ``starts``
-    random points.
+    It climbs from the priors' means, from ``starts`` random points and, in the paper's model, from
+    those means with each set of ``guesses``.
     """
 
     starts: NonNegativeInt
@@ -63,7 +83,7 @@ class Search(Section):
 
 
 class Draws(Section):
-    """Of one estimation, over all its chains. A draw is ``steps`` steps of the random walk."""
+    """Of one estimation, over all its chains or runs. Each draw takes ``steps`` moves."""
 
     burn: NonNegativeInt
     keep: PositiveInt
@@ -71,11 +91,18 @@ class Draws(Section):
 
 
 class Sampler(Section):
-    """``paths`` is how many of an estimation's draws the target is smoothed at."""
+    """``chains`` also counts the first order's tempered runs, each of ``particles``.
+
+    At second order the draws of a Hamiltonian chain are ``weighted`` by the particle filter, or
+    else it accepts or rejects those of a random walk. ``paths`` is how many of an estimation's
+    draws the target is smoothed at.
+    """
 
     chains: PositiveInt
+    particles: Annotated[int, Field(ge=8)] = 40
     first_order: Draws
     second_order: Draws
+    weighted: bool = True
     paths: PositiveInt
 
     @model_validator(mode="after")
@@ -86,10 +113,14 @@ class Sampler(Section):
 
 
 class Study(Section):
-    """The implicit-target study. ``target_sd`` is the doubt about the target before a sample."""
+    """The implicit-target study. ``target_sd`` is the doubt about the target before a sample.
+
+    ``coverage`` is how many fresh samples test the intervals of `SOUND`.
+    """
 
     design: Design
     target_sd: PositiveFloat
     filter: Filter
     search: Search
     sampler: Sampler
+    coverage: NonNegativeInt = 0
