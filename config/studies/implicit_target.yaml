@@ -94,7 +94,7 @@ sampler:
     keep: {smoke: 48, default: 640, paper: 8000}
   second_order:
     burn: {smoke: 10, default: 40, paper: 20000}
-    keep: {smoke: 40, default: 1400, paper: 50000}
+    keep: {smoke: 40, default: 2000, paper: 50000}
     steps: {smoke: 2, default: 5, paper: 3}
   weighted: true  # false is the paper's random-walk Metropolis, which needs many more steps
   paths: {smoke: 10, default: 200, paper: 600}

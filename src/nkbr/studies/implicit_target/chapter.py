@@ -74,7 +74,7 @@ def _convergence(chapter: Chapter, fits: Fits) -> None:
         * all(fit["peaks"] == 1 for fit in every)
     )
     if flagged := [f"{label(fit)} ({fit.dates})" for fit in every if fit.flag("max_rhat")]:
-        chapter.caveat(f"These estimations have too few draws to cite: {'; '.join(flagged)}.")
+        chapter.caveat(f"These estimations are flagged, and not to be cited: {'; '.join(flagged)}.")
     if several := [fit for fit in every if "peak_2.mass" in fit]:
         caption = "Posteriors with several peaks. Every estimate above weighs them by their mass."
         chapter.table("peaks", tables.peaks(several), caption)
