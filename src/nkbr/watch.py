@@ -46,10 +46,15 @@ class Watch:
                 handler.addFilter(self._passes)
 
     def _passes(self, record: logging.LogRecord) -> bool:
+        event, about = str(getattr(record, "event", "")), vars(record)
+        if event == "job_error":  # Snakemake's account would list every library file behind the job
+            logs, reason = ", ".join(about["log"]), about["rule_msg"] or ""
+            self.progress.note(f"The job {about['rule_name']} failed; see {logs}. {reason}".strip())
+            return False
         if record.levelno >= logging.WARNING:
             self.progress.clear()
             return True
-        return not self.weights and str(getattr(record, "event", "")) not in _CHATTER
+        return not self.weights and event not in _CHATTER
 
     def _poll(self) -> tuple[str, float | None]:
         dag = self.workflow.dag

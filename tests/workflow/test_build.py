@@ -13,6 +13,7 @@ from nkbr.config.load import load_config
 from nkbr.paths import PIPELINE
 from nkbr.report.verdicts import VERDICTS
 
+pytestmark = pytest.mark.slow
 STUDIES = load_config({})["studies"]
 DRY = ("--dry-run",)
 
@@ -42,6 +43,18 @@ def test_result_files_keep_their_contract(built, results):
     figures = {file.stem for file in results.glob("figures/*.png")}
     assert len(figures) > 20
     assert figures == {file.stem for file in results.glob("figures/*.pdf")}
+    for stem in figures:
+        assert len(pd.read_csv(results / f"figures/{stem}.csv")), f"{stem} has no numbers"
+
+
+def test_every_paper_has_its_conclusions_judged_and_every_chapter_its_answer(results):
+    claims = pd.read_csv(results / "claims.csv")
+    assert list(claims)[:5] == ["study", "claim", "source", "verdict", "evidence"]
+    assert claims["verdict"].isin(["holds", "fails", "cannot tell"]).all()
+    assert claims.notna().all(axis=None)
+    counts = claims["study"].value_counts()
+    assert set(counts.index) == set(STUDIES) - {"outlook"} and counts.between(3, 6).all()
+    assert (results / "report.html").read_text().count('<div class="answer">') == len(STUDIES)
 
 
 def test_every_published_number_and_exhibit_is_accounted_for(results):

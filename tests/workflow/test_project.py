@@ -9,12 +9,14 @@ import sysconfig
 import tomllib
 from importlib import metadata
 
+import pytest
 import yaml
 from builds import rules_run
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import nkbr
+from nkbr.kernels.cache import cache_folder
 from nkbr.paths import PACKAGE, PIPELINE
 
 
@@ -55,6 +57,7 @@ def test_links_in_the_manual_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
+@pytest.mark.slow
 def test_a_wheel_runs_in_an_empty_folder_and_notices_a_library_edit(tmp_path):
     site, folder = tmp_path / "site", tmp_path / "empty"
     folder.mkdir()
@@ -69,6 +72,7 @@ def test_a_wheel_runs_in_an_empty_folder_and_notices_a_library_edit(tmp_path):
     def run(*options):
         command = ["nkbr", "run", *options, "--config", "studies=[pass_through]"]
         environment = os.environ | {"PYTHONPATH": str(site), "PATH": path, "NKBR_PROGRESS": "off"}
+        environment["NKBR_CACHE"] = str(cache_folder("any").parent)
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr[-3000:]
         return done.stdout + done.stderr

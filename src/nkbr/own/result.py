@@ -197,7 +197,11 @@ class Estimation:
             )
         )
         found = self._implied(lambda p, q, _: moments.variance_shares(p, q, ahead)[:, :count])
-        levels = {"horizon": ahead, "variable": model.variables, "shock": model.shocks}
+        levels: dict[str, Any] = {
+            "horizon": ahead,
+            "variable": model.variables,
+            "shock": model.shocks,
+        }
         return _long(levels, share=found.pop("value"), **found)
 
     def moments(self) -> pd.DataFrame:

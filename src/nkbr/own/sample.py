@@ -14,7 +14,6 @@ from nkbr.own.data import observations
 
 SHORTEST = 10  # observations of each variable
 DYNARE_SUFFIXES = (".m", ".mat", ".xls", ".xlsx", ".csv")
-Source = str | Path | pd.DataFrame | None
 
 
 def option(model: Model, name: str, default: int, allowed: range) -> int:
@@ -81,7 +80,7 @@ def _logs(model: Model, data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 
 def read_sample(
-    model: Model, source: Source, reading: dict[str, Any], notes: list[str]
+    model: Model, source: Any, reading: dict[str, Any], notes: list[str]
 ) -> pd.DataFrame:
     """The observations after ``first_obs``, ``nobs`` and ``loglinear``.
 
@@ -89,7 +88,7 @@ def read_sample(
     """
     if not (observed := model.description.observed):
         raise EstimationError(f"{model.file} names no observed variable. Add 'varobs ...;'.")
-    if not isinstance(source, Source):
+    if not isinstance(source, str | Path | pd.DataFrame | None):
         raise DataError("Give the data as a DataFrame, a file's path or a vintage's name.")
     if not isinstance(source, pd.DataFrame):
         source = _datafile(model) if source is None else _located(source)

@@ -8,7 +8,8 @@ COLUMNS = ["claim", "source", "verdict", "evidence", "verdict_paper", "evidence_
 RULE = (
     "A conclusion holds if the evidence rules out its opposite, and fails if the evidence rules it"
     " out: by a 95% interval or set whose coverage was simulated, by a test of the right size, or"
-    " by a posterior probability of 95%. Otherwise the data cannot tell."
+    " by a posterior probability of 95%. Otherwise the data cannot tell. A conclusion that only"
+    " reports a test's outcome holds if a test of the right size has the same outcome."
 )
 
 

@@ -22,9 +22,14 @@ COLUMNS = ["panel", "series", "x", "y", "lower", "upper", "value"]
 Drawn = Iterator[tuple[Any, dict[str, Any]]]
 
 
+def _filled(artist: Any) -> Any:
+    """An image's or a mesh's values, with NaN where it is masked."""
+    return np.ma.filled(np.ma.asarray(artist.get_array(), dtype=float), np.nan)
+
+
 def _collection(artist: Any) -> Drawn:
     if isinstance(artist, FillBetweenPolyCollection):
-        along = 0 if artist.t_direction == "x" else 1
+        along = 0 if vars(artist)["t_direction"] == "x" else 1
         for path in artist.get_paths():
             points = np.asarray(path.vertices).reshape(-1, 2)
             ends = pd.Series(points[:, 1 - along]).groupby(points[:, along]).agg(["min", "max"])
@@ -35,7 +40,7 @@ def _collection(artist: Any) -> Drawn:
     elif isinstance(artist, QuadMesh):
         corners = np.asarray(artist.get_coordinates())
         x, y = ((corners[:-1, :-1] + corners[1:, 1:]) / 2).reshape(-1, 2).T
-        values = np.ma.filled(np.ma.asarray(artist.get_array(), dtype=float), np.nan).ravel()
+        values = _filled(artist).ravel()
         if len(values) == len(x):
             shown = np.isfinite(values)
             yield artist, {"x": x[shown], "y": y[shown], "value": values[shown]}
@@ -68,7 +73,7 @@ def _drawn(axes: Axes) -> Drawn:
             places = [bar.get_center()[along] for bar in bars]
             yield bars, {"xy"[along]: places, "yx"[along]: bars.datavalues}
     for image in axes.images:
-        values = np.ma.filled(np.ma.asarray(image.get_array(), dtype=float), np.nan)
+        values = _filled(image)
         if values.ndim == 2:
             left, right, bottom, top = image.get_extent()
             rows, columns = np.nonzero(np.isfinite(values))

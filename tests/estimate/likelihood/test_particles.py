@@ -153,6 +153,7 @@ def test_looking_ahead_makes_few_particles_enough(target):
     assert spreads[0] > spreads[1] > 1 > spreads[2]
 
 
+@pytest.mark.slow
 def test_kalman_and_particle_samplers_give_the_same_posterior(target):
     posterior = Posterior(target)
     mode = find_mode(posterior, generator(9), 0)

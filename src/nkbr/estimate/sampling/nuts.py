@@ -59,7 +59,7 @@ class _Path:
         free = point.free + step * (self.root @ momentum)
         value, slope = self.posterior.free_slope(free)
         momentum = momentum + step / 2 * (slope @ self.root)
-        gain, self.leaps = value - momentum @ momentum / 2 - self.energy, self.leaps + 1
+        gain, self.leaps = value - float(momentum @ momentum) / 2 - self.energy, self.leaps + 1
         if not gain > -1000:  # it diverged, or left the region where the model has a solution
             return None
         self.accepted += math.exp(min(gain, 0))
@@ -91,7 +91,7 @@ class _Path:
 
     def run(self, free: Floats, value: float, slope: Floats) -> _Point:
         point = _Point(free, self.rng.standard_normal(len(free)), value, slope)
-        self.energy = value - point.momentum @ point.momentum / 2
+        self.energy = value - float(point.momentum @ point.momentum) / 2
         tree, step = _Tree(point, point, point, 0.0, point.momentum), self.step
         for depth in range(DEPTH):
             if self.rng.random() < 0.5:

@@ -27,7 +27,8 @@ def _unit_responses(model: Model, changes: Values) -> pd.DataFrame:
     solution = model.solve({**changes, **{stderr_name(shock): 1 for shock in model.shocks}})
     lagged = solution.transition[:, [model.variables.index("i")]]
     columns = [*(shock.removeprefix("e_") for shock in model.shocks), "i_lag"]
-    extended = replace(solution, shocks=columns, impact=np.hstack([solution.impact, lagged]))
+    impact = np.hstack([solution.impact, lagged])
+    extended = replace(solution, shocks=columns, impact=impact, units=1.0)
     return extended.responses(HORIZON)
 
 
