@@ -87,7 +87,7 @@ def _limited(command, folder, seconds):
         resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
 
     options = {"capture_output": True, "text": True, "errors": "replace", "env": ONE_THREAD}
-    options |= {"stdin": subprocess.DEVNULL, "preexec_fn": limit, "timeout": 30 * seconds}
+    options |= {"stdin": subprocess.DEVNULL, "preexec_fn": limit, "timeout": 10 * seconds}
     try:
         return subprocess.run(command, cwd=folder, check=False, **options)
     except subprocess.TimeoutExpired:

@@ -11,7 +11,6 @@ from nkbr.cli.main import main
 CASES = Path(__file__).parent / "cases"
 REFUSED = {
     "second_initval": "line 2: a unit root leaves the steady state",
-    "external_function_call": "line 10: 'twice(...)' is neither a known function",
     "ramsey_commitment": "line 13: 'ramsey_model' is not supported",
 }
 SOLVED = sorted({file.stem for file in CASES.glob("*.mod")} - {*REFUSED})

@@ -209,3 +209,8 @@ def test_the_old_covariance_statement_takes_either_triangle(write_model, matrix)
     text = BASE.replace("varexo e;", "varexo e u;").replace("half*x", "u") + f"Sigma_e = {matrix};"
     factor = load_model(write_model(text)).solve().impact
     np.testing.assert_allclose(factor @ factor.T, [[4, 0.5], [0.5, 1]])
+
+
+def test_names_may_be_declared_where_they_are_used(write_model):
+    text = "model; [endogenous='y'] y = a|p*x; x|e = u|x; end; a = 3; shocks; var u = 4; end;"
+    assert impact(load_model(write_model(text))) == 6

@@ -23,6 +23,8 @@ PROGRAMS = [
     "n = {'x', 'yy', 'y'}; r = strmatch('y', n, 'exact') + 10*find(strcmp(n, 'yy'));",
     "c = cell(1, 2); c{4} = 0; r = isempty(c{1}) + 2*isempty(c{3}) + 4*isempty(c{4});",
     "z = roots([1 0 1]); r = z'*z + 10*z.'*z;",
+    "c = {2, 3}; r = feval('max', c{:}) + feval(@(x) x^2, 3) + norm([3 4]) + rcond([2 1; 1 3]);",
+    "r = [1 10]*([1 0; 1 1; 1 2]\\[1; 3; 4]);",
     "r = 0; for k = [1 2; 3 4], r = 10*r + k(2); end",
     "r = 0; while 1, r = r + 1; if r < 3, continue, end; if r > 4 break; end, end",
     "switch 'b', case 'a', r = 1; case {'b', 'c'}, r = 2; otherwise, r = 3; end",
@@ -59,6 +61,15 @@ def test_values_come_from_files_scripts_and_functions(write_model, tmp_path):
         "both.m",
     )
     assert value(write_model, "other = 1;\nsettings;\n[~, q] = both(k);\na = q + other;") == 7
+
+
+def test_a_function_in_an_equation_is_written_out_if_it_is_a_formula(write_model):
+    text = MODEL.format("a = 2;").replace("a*e;", "own(a, e);")
+    write_model("function [r, d] = own(p, x)\nk = exp(x) - 3*x; r = k.^p; d = [1 2];", "own.m")
+    assert load_model(write_model(text)).solve().impact.item() == -4
+    write_model("function r = own(p, x)\nr = x; if p > 1, r = 2*x; end", "own.m")
+    with pytest.raises(NkbrError, match=r"line 3: own\.m is not a plain formula"):
+        load_model(write_model(text))
 
 
 def test_nothing_is_written_and_a_saved_value_is_loaded_again(write_model, tmp_path):

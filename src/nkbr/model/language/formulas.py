@@ -85,12 +85,8 @@ class _Formula(Parser):
         if function in FUNCTIONS:
             raise self.error(f"{name}() does not take {len(arguments)} arguments.")
         if (periods := _periods(arguments)) is None:
-            if function == "diff" and len(arguments) == 1:
-                return Node("diff", tuple(arguments))
-            raise self.error(
-                f"'{name}(...)' is neither a known function nor a whole lead or lag. Is a '*'"
-                " missing? Write the formula of a MATLAB function out, as a # local."
-            )
+            is_difference = function == "diff" and len(arguments) == 1
+            return Node("diff" if is_difference else "external", tuple(arguments), name)
         if abs(periods) > MAX_SHIFT:
             raise self.error(f"a lead or lag is past the limit of {MAX_SHIFT:,} periods.")
         if function == "expectation" and self.token == "(":

@@ -17,7 +17,8 @@ _CLOSING = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _HARMLESS = """savemacro noemptylinemacro linemacro nolinemacro noclearall onlyclearglobals nolog
     json jsonstdout jsonderivsimple debug notmpterms nowarn warn_uninit console nograph
     nointeractive nopathchange nopreprocessoroutput fast minimal_workspace compute_xrefs nostrict
-    params_derivs_order transform_unary_ops use_dll mexext matlabroot cygwin msvc mingw"""
+    params_derivs_order transform_unary_ops use_dll mexext matlabroot cygwin msvc mingw
+    stochastic"""
 
 
 @dataclass

@@ -31,6 +31,7 @@ SWITCHES = words("partial_information risky_steadystate aces_solver usepartinfo"
 _OUTPUT = """irf irf_shocks irf_plot_threshold impulse_responses irf_in_percent ar periods drop
     replic simul_replic simul simul_seed simul_algo pruning hp_filter one_sided_hp_filter
     bandpass_filter bandpass hp_ngrid filtered_theoretical_moments_grid spectral_density
+    spectraldensity
     conditional_variance_decomposition contemporaneous_correlation nocorr nomoments nofunctions
     nodecomposition nograph graph nodisplay graph_format noprint print tex debug verbosity
     console_mode nointeractive dr_display_tol plot_priors mode_check mode_check_neighbourhood_size

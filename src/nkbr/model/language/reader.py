@@ -2,14 +2,17 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from nkbr.errors import ModelError
-from nkbr.model.language import blocks
+from nkbr.model.language import blocks, sizes
 from nkbr.model.language.description import Description, Step
 from nkbr.model.language.macros import expand
 from nkbr.model.language.options import OF_BLOCKS, read_options, unsupported, words
 from nkbr.model.language.source import Line, Place, Source, Statement
+from nkbr.model.matlab.files import Folders
+from nkbr.model.matlab.inline import inlined
 from nkbr.model.matlab.syntax import split
 
 _KINDS = {
@@ -68,6 +71,7 @@ class _Reader:
         self.source = Source(expand(path))
         self.model = Description(str(path), purpose)
         self.matlab: list[Line] = []  # since the last step of Dynare's
+        self.folders = Folders(path.parent)
         self.steady_lines: list[Statement] = []
 
     def read(self) -> Description:
@@ -80,7 +84,7 @@ class _Reader:
             elif assigned and name == "Sigma_e":
                 statement = source.statement(closing="]")
                 self.add(
-                    "shocks", statement, (blocks.read_covariances(self.model, statement), False)
+                    "shocks", statement, (sizes.read_covariances(self.model, statement), False)
                 )
             elif assigned or name in self.model.declared or after[:1] == ".":
                 self.matlab += source.line().lines()
@@ -151,21 +155,21 @@ class _Reader:
             self.add("overwrite" if "overwrite" in options else "use_calibration", opening, word)
         if word == "model":
             model.linear |= "linear" in options
-            blocks.read_equations(model, lines)
+            blocks.read_equations(model, lines, partial(inlined, self.folders))
         elif word == "steady_state_model":
             self.steady_lines += lines
         elif word in ("initval", "endval"):
             self.add("initval", opening, blocks.read_guesses(model, lines))
         elif word == "shocks":
-            self.add(word, opening, blocks.read_shocks(model, lines))
+            self.add(word, opening, sizes.read_shocks(model, lines))
         elif word == "homotopy_setup":
             self.add(word, opening, blocks.read_homotopy(model, lines))
         elif word == "heteroskedastic_shocks":
-            self.add(word, opening, blocks.read_dated(model, lines, "shock", "values|scales"))
+            self.add(word, opening, sizes.read_dated(model, lines, "shock", "values|scales"))
         elif word == "conditional_forecast_paths":
-            self.add(word, opening, blocks.read_dated(model, lines, "variable", "values"))
+            self.add(word, opening, sizes.read_dated(model, lines, "variable", "values"))
         else:
-            self.add(word, opening, blocks.read_estimated(model, word, lines))
+            self.add(word, opening, sizes.read_estimated(model, word, lines))
 
     def command(self, word: str, statement: Statement) -> None:
         inside, rest = statement.part(len(word)).bracket()

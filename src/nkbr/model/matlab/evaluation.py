@@ -97,8 +97,19 @@ class Evaluator(ABC):
         """The values of an expression that may be a call with ``count`` results."""
         called, *given = node.args if node.op == "index" else (node,)
         if self.is_function(called):
-            return self.call(called.name, [self.value(one) for one in given], count)
+            return self.call(called.name, self.listed(given), count)
         return [self.value(node)]
+
+    def listed(self, nodes: list[Node]) -> list[Any]:
+        """The arguments of a call, where ``cells{:}`` stands for several."""
+        found: list[Any] = []
+        for node in nodes:
+            if node.op == "content" and [one.op for one in node.args[1:]] == ["all"]:
+                several = self.computed(lambda cells: list(cells.T.flat), self.value(node.args[0]))
+                found += self.known(several)
+            else:
+                found.append(self.value(node))
+        return found
 
     def value(self, node: Node) -> Any:
         """The value of an expression."""

@@ -176,6 +176,8 @@ COMPUTED: dict[str, Callable[..., Any]] = {
     "chol": lambda value: np.linalg.cholesky(numbers(value).T).T,
     "std": lambda value: np.sqrt(_variance(value)),
     "var": _variance,
+    "norm": lambda value: np.linalg.norm(numbers(value), 2),
+    "rcond": lambda value: 1 / np.linalg.cond(numbers(value), 1),
     "numel": lambda value: matrix(value).size,
     "length": lambda value: max(matrix(value).shape) if matrix(value).size else 0,
     "isempty": lambda value: not matrix(value).size,

@@ -154,6 +154,10 @@ class Interpreter(Evaluator):
             return self.invoke(name, routine, arguments, count)
         if name in COMPUTED:
             return [self.computed(COMPUTED[name], *arguments)]
+        if name == "feval" and arguments and isinstance(arguments[0], str):
+            return self.call(arguments[0], arguments[1:], count)
+        if name == "feval" and arguments and callable(arguments[0]):
+            return [arguments[0](*arguments[1:])]
         if name in ("fsolve", "fzero"):
             return self.root(getattr(solvers, name), *arguments)
         result = None
@@ -190,6 +194,8 @@ class Interpreter(Evaluator):
         self.first, self.lengths, steps = {}, [], routine.steps
         if routine.inputs is not None:
             self.names = dict(zip(routine.inputs, arguments, strict=False))
+            if routine.inputs[-1:] == ["varargin"]:
+                self.names["varargin"] = values.cells([arguments[len(routine.inputs) - 1 :]])
             self.names |= {"nargin": float(len(arguments)), "nargout": float(count)}
             self.globals = set()
             if sum((one.word == "end") - (one.word in syntax.OPENING) for one in steps) > 0:

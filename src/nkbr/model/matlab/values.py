@@ -113,6 +113,17 @@ def _power(a: np.ndarray, b: np.ndarray) -> Any:
     return np.linalg.matrix_power(a, int(b.item()))
 
 
+def _solved(a: np.ndarray, b: np.ndarray) -> Any:
+    """``a\\b``: by least squares if ``a`` has more rows than columns."""
+    if len(a) == a.shape[1]:
+        return np.linalg.solve(a, b)
+    bounded(a.shape[1], b.shape[1])
+    solution, _, rank, _ = np.linalg.lstsq(a, b)
+    if rank < a.shape[1]:
+        raise ValueError("these equations have many solutions")
+    return solution
+
+
 def _range(first: np.ndarray, *rest: np.ndarray) -> Any:
     step, last = (1.0, *(part.item() for part in rest))[-2:]
     (count,) = bounded(math.floor((last - first.item()) / step + 1e-10) + 1)
@@ -129,8 +140,8 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     **{"*": _times, "^": _power, ":": _range},
     "neg": operator.neg,
     "~": np.logical_not,
-    "/": lambda a, b: a / b if b.size == 1 else np.linalg.solve(b.T, a.T).T,
-    "\\": lambda a, b: b / a if a.size == 1 else np.linalg.solve(a, b),
+    "/": lambda a, b: a / b if b.size == 1 else _solved(b.T, a.T).T,
+    "\\": lambda a, b: b / a if a.size == 1 else _solved(a, b),
 }
 _SCALAR = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
