@@ -8,7 +8,7 @@ FORMULAS = [
     "log(1 + {x})*b",
     "(2 + {x})^a - 2^a",
     "{x}/(1 + c*{x}) + {x}*{y}",
-    "max({x}, 0) + 2*min(0, {y})",
+    "max({x}, -1) + 2*min(0.5, {y})",
     "abs({x} - 1) - 1",
     "normcdf({x}, b, 2) - normcdf(0, b, 2)",
     "normpdf({x} + 1) - normpdf(1)",
@@ -19,6 +19,8 @@ FORMULAS = [
     "local*{x} + past",
     "{x}*steady_state(level)/2",
 ]
+# After a numerical search, rounding would decide the side.
+TIE = "max({x}, 0) + 2*min(0, {y})"
 VALUES = ["{r}", "{r}*{p}^2 + 0.1", "1 - {p}*{r}", "exp(-{p})", "helper/(1 + {p})", "table(2)*{r}"]
 SETTINGS = [
     "{p} = {value};",
@@ -60,17 +62,19 @@ def _model(rng):
     """Each x has a steady state of zero, and weights so small that the model is determinate."""
     names = [f"x{i}" for i in range(rng.randint(1, 4))]
     lines = [f"var level {' '.join(names)}; varexo e1 e2 e3; parameters a b c spread;", "model;"]
+    closed_form = rng.random() < 0.5
+    formulas = FORMULAS + [TIE] * closed_form
     lines += ["#local = a*b/(1 + c);", f"#past = local*{names[0]}(-1);"]
     for name in names:
         terms = (
-            rng.choice(FORMULAS).format(x=_dated(rng, names), y=_dated(rng, names))
+            rng.choice(formulas).format(x=_dated(rng, names), y=_dated(rng, names))
             for _ in range(3)
         )
         shock = f"{rng.choice(['e1', 'e2', 'e3'])}({rng.choice([0, 0, -1, -2, 1]):+d})"
         rest = " + ".join(f"({term})/20" for term in terms)
         lines.append(f"[name='{name}; of {len(names)}'] {name} = {rest} + c*{shock} + e2/2;")
     lines.append(f"log(level) = a*log(level(-1))/2 + b/3 + {names[-1]} + e1 + e3/3; end;")
-    if rng.random() < 0.5:
+    if closed_form:
         zeros = " ".join(f"{name} = 0;" for name in names)
         level = "level = exp(b/3/(1 - a/2)); spread = spread/2 + level/4;"
         lines.append(f"steady_state_model; {zeros} {level} end;")

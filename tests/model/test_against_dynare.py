@@ -39,7 +39,7 @@ def test_solution_agrees_with_dynare(file, tmp_path):
 @needs_dynare
 @pytest.mark.slow
 def test_random_files_have_dynare_s_responses(tmp_path):
-    seeds = range(*map(int, os.environ.get("NKBR_FILES", "0:48").split(":")))
+    seeds = range(*map(int, os.environ.get("NKBR_FILES", "24:72").split(":")))
     files = [tmp_path / f"m{seed}.mod" for seed in seeds]
     for seed, file in zip(seeds, files, strict=True):
         file.write_text(random_file(seed))

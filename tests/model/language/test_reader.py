@@ -214,3 +214,10 @@ def test_the_old_covariance_statement_takes_either_triangle(write_model, matrix)
 def test_names_may_be_declared_where_they_are_used(write_model):
     text = "model; [endogenous='y'] y = a|p*x; x|e = u|x; end; a = 3; shocks; var u = 4; end;"
     assert impact(load_model(write_model(text))) == 6
+
+
+def test_a_steady_state_on_a_kink_is_named(write_model):
+    for formula, named in (("max(x, 0)", True), ("abs(x - 1) + x*(rho >= 0.5)", False)):
+        model = load_model(write_model(BASE.replace("half*x", formula)))
+        model.solve()
+        assert ("lies on a kink (line 8)" in " ".join(model.notes)) == named

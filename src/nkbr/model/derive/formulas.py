@@ -13,7 +13,8 @@ from nkbr.model.derive.derivatives import STEADY, Derivatives, Key, total
 from nkbr.model.derive.primitives import primitives
 from nkbr.model.derive.writer import Tape, Writer
 from nkbr.model.language.description import Description, mean_name, stderr_name
-from nkbr.model.language.expressions import Node, call, symbol
+from nkbr.model.language.expressions import Node, call, symbol, walk
+from nkbr.model.language.source import Place
 
 
 class Formulas:
@@ -113,6 +114,21 @@ class Formulas:
                     place = self.system.places[i]
                     raise place.error("this equation is not linear. Remove '(linear)'.")
         return writer.finish(outputs, self.n * width)
+
+    @cached_property
+    def kinks(self) -> tuple[Tape, list[Place]]:
+        """How far each ``max``, ``min``, ``abs``, ``sign`` or comparison is from its kink."""
+        seen: dict[Node, bool] = {}
+        gaps, places = [], []
+        for row, place in zip(self.system.residuals, self.system.places, strict=True):
+            for node in walk([row], seen, skip="steady_state"):
+                seen[node] = True
+                if node.op in ("max", "min", "sign", ">", "=="):
+                    gap = node.args[0] - node.args[1] if node.args[1:] else node.args[0]
+                    if self._gradient(gap):
+                        gaps.append(gap)
+                        places.append(place)
+        return self._writer().finish(dict(enumerate(gaps)), len(gaps)), places
 
     @cached_property
     def hessian(self) -> tuple[Tape, Floats]:

@@ -225,27 +225,29 @@ class Runner(Interpreter):
         if word in TRYING or (trial and trial.text != "calibration"):
             self.settle()
             estimated.leave_values(state, step, self.folders, self.number)
-        if word != "check":  # which keeps nothing
-            self.closed_form(keep_levels=word == "estimation")
+        # Each of these computes the steady state, and Dynare keeps another part of it.
+        if word in ("estimation", "stoch_simul", "resid"):
+            self.closed_form("variable" if word == "estimation" else "parameter")
         self.ignore(f"the command {word}")
 
-    def closed_form(self, keep_levels: bool) -> None:
-        """Carry out ``steady_state_model`` or ``_steadystate.m``, which may set parameters."""
+    def closed_form(self, *kept: str) -> None:
+        """Carry out ``steady_state_model`` or ``_steadystate.m``, and keep some kinds of name."""
         model, place = self.model, self.place
         for name, value in closed_form.results(self, self.state).items():
-            if (kind := model.kind(name)) == "parameter":
+            kind = model.kind(name) if model.kind(name) in kept else ""
+            if kind == "parameter":
                 if model.steady_code and self.state.changes.get(name, value) != value:
                     raise model.steady_code[0].place.error(
                         f"this code sets '{name}', so it cannot be changed. Change its inputs."
                     )
                 self.state.parameters[name] = self.scalar(value)
-            elif kind == "variable" and keep_levels:
+            elif kind == "variable":
                 self.state.levels[name] = self.scalar(value)
         self.place = place
 
     def steady(self) -> None:
         """``steady``. A numerical search waits until something needs its result."""
-        self.closed_form(keep_levels=True)
+        self.closed_form("parameter", "variable")
         self.unsolved = not (self.model.steady_state or self.model.steady_code)
 
     def settle(self) -> None:

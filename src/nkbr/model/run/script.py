@@ -52,7 +52,7 @@ def _run(model: Description, changes: Mapping[str, float]) -> Runner:
             runner.run(model.script)
         with np.errstate(all="ignore"):
             if model.steady_code:
-                runner.closed_form(keep_levels=True)
+                runner.closed_form("parameter", "variable")
     except RecursionError:
         raise runner.place.error("the MATLAB code is past the limit of its nesting.") from None
     if not state.command and (step := runner.foresight):
