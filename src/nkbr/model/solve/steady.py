@@ -160,8 +160,8 @@ def steady_point(
                 f"The equation on line {place.line} is off by {worst:.3g} at the steady state,"
                 " which the file's options allow."
             )
-    gaps, places = formulas.kinks
-    if lines := {places[i].line for i in np.flatnonzero(np.abs(gaps(point)) < 1e-9)}:
+    gaps, rows = formulas.kinks
+    if lines := {rows[i].line for i in np.flatnonzero(np.abs(gaps(point)) < 1e-9)}:
         notes.append(
             f"The steady state lies on a kink (line {', '.join(map(str, sorted(lines)))}), so the"
             " responses hold on one side of it only, and rounding may decide which."
