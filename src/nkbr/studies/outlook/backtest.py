@@ -37,12 +37,14 @@ RIVALS = ["focus", "average", "random_walk", "mean", "var"]
 def _var(data: pd.DataFrame) -> Floats:
     """IPCA over four quarters, by quarter ahead from the fourth, from a VAR with two lags."""
     inflation = FREE_SHARE * data["pf"] + (1 - FREE_SHARE) * data["pa"]
-    values = pd.concat([inflation, data["i"], data["de"], data["cycle"].shift()], axis=1).dropna()
+    values = pd.concat(
+        [inflation, data["i"], data["de"], data["cycle"].ffill().shift()], axis=1
+    ).dropna()
     ahead = VAR(values.to_numpy()).fit(2).forecast(values.to_numpy()[-2:], 8)[:, 0]
     return np.r_[[np.nan] * 4, np.convolve(ahead, np.ones(4) / 4, "valid")]
 
 
-def _rivals(series: Series, data: pd.DataFrame, origin: pd.Period) -> dict[str, dict[str, float]]:
+def _rivals(series: Series, data: pd.DataFrame) -> dict[str, dict[str, float]]:
     """Other forecasts of each tested variable, in the model's logarithms."""
     prices = {"random_walk": log_rate(series["ipca"]).iloc[-12:].sum(), "mean": data["ipca"].mean()}
     var, focus = _var(data), log_rate(series["focus_ipca_12m"]).iloc[-1]
@@ -50,7 +52,7 @@ def _rivals(series: Series, data: pd.DataFrame, origin: pd.Period) -> dict[str, 
         "ipca_4q": {**prices, "var": var[4], "focus": focus},
         "ipca_4q.ahead_8": {**prices, "var": var[8]},
         "selic": {"random_walk": log_rate(series["selic"]).iloc[-1], "mean": data["i"].mean()},
-        "gdp_4q": {"random_walk": data.at[origin - 1, "gdp_4q"], "mean": 4 * data["dy"].mean()},
+        "gdp_4q": {"random_walk": data["gdp_4q"].dropna().iloc[-1], "mean": 4 * data["dy"].mean()},
     }
 
 
@@ -69,24 +71,31 @@ def forecasts(
     The central forecast is at the baseline's mode. The band pools normal approximations of the
     three posteriors. Each estimation starts from the one before, never from a later one.
     """
+    economies: dict[str, Economy] = {}
     modes: dict[str, Mode] = {}
+    thetas: dict[str, Floats] = {}
     for number, origin in enumerate(origins):
         known, then = real_time.as_of(series, releases, origin), real_time.design_at(design, origin)
         data, random = observations(known, then, x13), []
         for spec in UNOBSERVED:
-            economy = Economy(model, data, then, spec)
-            rng = generator(seed, "outlook", "backtest", spec, str(origin))
+            before = economies.get(spec)
+            economy = before.on(data, then) if before else Economy(model, data, then, spec)
+            economies[spec], rng = (
+                economy,
+                generator(seed, "outlook", "backtest", spec, str(origin)),
+            )
             if not number % settings.refit:
-                posterior, before = economy.posterior, modes.get(spec)
+                posterior = economy.posterior
                 modes[spec] = (
-                    nearby_mode(posterior, before) if before else find_mode(posterior, rng, 0)
+                    nearby_mode(posterior, modes[spec]) if before else find_mode(posterior, rng, 0)
                 )
-            if spec == BASELINE:
-                centre = economy.posterior.from_free(modes[spec].centre)[0]
-                mean = paths.expected(economy, centre[None])[RULE]
-            thetas = normal_draws(economy.posterior, modes[spec], rng, settings.paths.draws)
-            random.append(paths.simulated(economy, thetas, settings.paths.each, rng, history=False))
-        pooled, rivals = paths.joined(one[RULE] for one in random), _rivals(known, data, origin)
+                thetas[spec] = normal_draws(posterior, modes[spec], rng, settings.paths.draws)
+                if spec == BASELINE:
+                    centre = posterior.from_free(modes[spec].centre)[0]
+            each = settings.paths.each
+            random.append(paths.simulated(economy, thetas[spec], each, rng, history=False))
+        mean = paths.expected(economies[BASELINE], centre[None])[RULE]
+        pooled, rivals = paths.joined(one[RULE] for one in random), _rivals(known, data)
         peaked = all(mode.peaks[0].status == CONVERGED for mode in modes.values())
         for name, (variable, horizon) in TESTED.items():
             at = data.index.get_loc(origin + horizon)

@@ -55,7 +55,7 @@ def _assumes(outlook: Outlook, scenario: dict[str, Any]) -> str:
 
 def _forecast_table(outlook: Outlook) -> pd.DataFrame:
     future = outlook.data.index[outlook.data.index > outlook.last]
-    shown = [q for q in future if q.quarter == 4 or (q - outlook.today).n in (0, 4, 8)]
+    shown = [q for q in future if q.quarter == 4 or (q - outlook.today).n in (0, 4, 8, 12)]
     rows = []
     for name in outlook.scenarios:
         courses = {k: outlook.course(k, name) for k in FORECASTS}
@@ -66,7 +66,13 @@ def _forecast_table(outlook: Outlook) -> pd.DataFrame:
                 known = fixed(one["lower"]) == fixed(one["upper"])
                 row[title] = fixed(one["value"]) + ("" if known else f" ({span(one)})")
             risks = outlook.risks(name).loc[quarter]
-            rows.append(row | {k.title(): percent(max(risks[k], 1e-9)) for k in ("above", "below")})
+            rows.append(
+                row
+                | {
+                    f"{k.title()} the band": percent(max(risks[k], 1e-9))
+                    for k in ("above", "below")
+                }
+            )
     return pd.DataFrame(rows)
 
 
@@ -137,10 +143,14 @@ def _states(chapter: Chapter, outlook: Outlook) -> None:
         "The neutral rate is the real rate at which policy leaves the gap alone, and toward which"
         " the rule moves. Much of the evidence on it is where the central bank has kept Selic, so a"
         " long spell of high rates with no slump raises it, whether the cause is lasting or is"
-        " something that the model lacks, such as fiscal stimulus. Its estimated quarterly change"
-        f" has a standard deviation of {fixed(found['e_rn.stderr'], 2)} points. With that held at"
-        f" {SLOW:g}, the neutral rate in {last} is {fixed(found['slow.neutral_rate.latest'])}%, and"
-        f" the log-likelihood changes by {fixed(-found['slow.loglik_loss'], signed=True)}."
+        " something that the model lacks, such as fiscal stimulus. Nor is a move of the neutral"
+        " rate easy to tell from a lasting departure from the rule. Its quarterly change has an"
+        f" estimated standard deviation of {fixed(found['e_rn.stderr'], 2)} points; with that held"
+        f" at {SLOW:g}, the log-likelihood changes by"
+        f" {fixed(-found['slow.loglik_loss'], signed=True)}, and the neutral rate is"
+        f" {fixed(found['slow.neutral_rate.latest'])}% in {last} and"
+        f" {fixed(found['slow.neutral_rate.least'])}% at its lowest, against the baseline's low of"
+        f" {fixed(outlook.course('neutral_rate').loc[:last, 'value'].min())}%."
     )
     chapter.paragraph(
         "The anchor is where the Focus forecast would settle. Only the 12-month forecast is"
@@ -240,7 +250,9 @@ def _model(chapter: Chapter, outlook: Outlook) -> None:
             "Parameter": one.meaning,
             "Symbol": _symbol(one.tex),
             f"Prior's {BAND}": interval(one.lower, one.upper, 2),
-            f"Baseline's {BAND}": interval(*found.rows.loc[one.name, ["lower", "upper"]], 2),
+            f"Baseline's {BAND}": interval(
+                found.get(one.name, "lower"), found.get(one.name, "upper"), 2
+            ),
         }
         | {words: number(fits[spec][one.name], 2) for spec, words in MEASUREMENTS.items()}
         for one in outlook.results["parameters"].itertuples()
@@ -258,7 +270,8 @@ def write(chapter: Chapter, results: Bundle) -> None:
     headline.write(chapter, outlook)
     caption = (
         f"The outlook in {outlook.today}, with Selic following the estimated rule. Marked forecasts"
-        " are one and two years ahead. The bands join three measurements of the gap."
+        " are one and two years ahead. The bands join three measurements of the gap, whose"
+        " lowest quarters may run off the scale."
     )
     chapter.figure("summary", figures.summary(outlook), caption)
     for section in (_forecasts, _states, _causes, _questions):

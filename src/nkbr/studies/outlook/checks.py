@@ -44,6 +44,10 @@ def _share(found: Estimates, quantity: str) -> str:
     return f"{found[quantity]:.0%}" + (f" ± {100 * error:.0f}" if error > 0 else "")
 
 
+def _p(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.{3 if value < 0.1 else 2}f}"
+
+
 def _too_narrow(found: Estimates, quantity: str) -> bool:
     return found[quantity] + 2 * found.get(quantity, "std_error") < LEVEL
 
@@ -55,21 +59,20 @@ def _against_focus(found: Estimates, suffix: str = "") -> str:
     if math.isnan(p):
         verdict = "on too few origins for a test"
     elif p < 0.05:
-        verdict = f"a significant {'gain' if model < focus else 'loss'} (p = {fixed(p, 3)})"
+        verdict = f"a significant {'gain' if model < focus else 'loss'} ({_p(p)})"
     else:
-        verdict = f"a difference that chance could explain (p = {fixed(p, 2)})"
+        verdict = f"no significant difference ({_p(p)})"
     return f"{fixed(model, 2)} points against Focus's {fixed(focus, 2)}, {verdict}"
 
 
 def _errors(found: Estimates, periods: dict[str, str]) -> pd.DataFrame:
-    columns: dict[str, list] = {"Forecast": list(FORECASTERS.values())}
-    for suffix, dates in periods.items():
-        columns[f"Error, {dates}"] = [found[f"ipca_4q.rmse.{k}{suffix}"] for k in FORECASTERS]
-        columns[f"p, {dates}"] = [
-            round(found[f"ipca_4q.p_value.{k}{suffix}"], 3) for k in FORECASTERS
-        ]
-    columns["Mean error"] = [round(found[f"ipca_4q.bias.{k}"], 2) for k in FORECASTERS]
-    return pd.DataFrame(columns)
+    def cell(name: str, suffix: str) -> str:
+        p = found[f"ipca_4q.p_value.{name}{suffix}"]
+        return fixed(found[f"ipca_4q.rmse.{name}{suffix}"], 2) + f" ({_p(p)})" * (p >= 0)
+
+    columns = {dates: [cell(name, k) for name in FORECASTERS] for k, dates in periods.items()}
+    columns["Mean error"] = [fixed(found[f"ipca_4q.bias.{name}"], 2) for name in FORECASTERS]
+    return pd.DataFrame({"Forecast": list(FORECASTERS.values()), **columns})
 
 
 def _other_forecasts(found: Estimates) -> pd.DataFrame:
@@ -103,10 +106,13 @@ def forecast_record(chapter: Chapter, outlook: Outlook) -> None:
         " had been published by then. For IPCA over the next four quarters, its root mean squared"
         f" error is {_against_focus(found)}."
     )
+    text += (
+        f" The plain mean of past inflation has an error of {fixed(found['ipca_4q.rmse.mean'], 2)}."
+    )
     if ".late" in periods:
         text += (
             f" The origins {periods['.early']} served to choose the model's form, which flatters"
-            f" it: there the error is {_against_focus(found, '.early')}. The fair test is"
+            f" it: there its error is {_against_focus(found, '.early')}. The fair test is"
             f" {periods['.late']}: {_against_focus(found, '.late')}."
         )
     chapter.paragraph(
@@ -126,10 +132,11 @@ def forecast_record(chapter: Chapter, outlook: Outlook) -> None:
     if narrow := [words for k, words in TESTED.items() if _too_narrow(found, f"{k}.coverage_90")]:
         chapter.caveat(f"Past bands were significantly too narrow for: {'; '.join(narrow)}.")
     late = int((~rows["gdp_as_released"]).sum())
-    gdp = f"today's GDP at {late} origins with no release on record" if late else ""
+    gdp = f"revisions of GDP at {late} of the origins" if late else ""
     hindsight = [
         "the model's form and priors",
-        "revisions of unemployment and commodity prices",
+        "revisions of unemployment",
+        "revisions of commodity prices",
         gdp,
     ]
     chapter.paragraph(

@@ -1,6 +1,5 @@
 """How often the bands hold the truth, in economies simulated from the estimated model."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,24 +40,21 @@ def simulate(
     return data.assign(target=data["target"].ffill(), stage=["sample"] * count + ["future"]), truth
 
 
-def _holds(ends: Floats, truth: Floats) -> Floats:
+def _holds(ends: Floats, truth: Floats | float) -> Floats:
     lower, upper = ends
     return ((lower <= truth) & (truth <= upper)).astype(float)
 
 
 def _replication(
-    fitted: Bundle, real: Economy, counts: Paths, seed: int, index: int
+    fitted: Bundle, real: dict[str, Economy], counts: Paths, seed: int, index: int
 ) -> dict[str, Any]:
-    rng, world = (
-        generator(seed, "outlook", "coverage", index),
-        replace(real, spec=WORLDS[index % 2]),
-    )
+    rng, world = generator(seed, "outlook", "coverage", index), real[WORLDS[index % len(WORLDS)]]
     theta = rng.choice(fitted[f"draws.{world.spec}"].to_numpy())
     data, truth = simulate(world, theta, rng)
     row: dict[str, Any] = {"world": world.spec, "converged": True}
     random = {}
     for spec in UNOBSERVED:
-        economy = replace(real, data=data, spec=spec)
+        economy = real[spec].on(data)
         mode = nearby_mode(economy.posterior, fit.mode_of(fitted, spec))
         row["converged"] &= mode.peaks[0].status == CONVERGED
         thetas = normal_draws(
@@ -97,12 +93,14 @@ def coverage(fitted: Bundle, model_file: str, settings: Coverage, seed: int) -> 
     """
     if "data" not in fitted or not settings.replications:
         return {}
-    real, count = Economy.of(fitted, load_model(model_file)), settings.replications
+    model, count = load_model(model_file), settings.replications
+    real = {spec: Economy.of(fitted, model, spec) for spec in UNOBSERVED}
     found = pd.DataFrame(
         [_replication(fitted, real, settings.paths, seed, k) for k in range(count)]
     )
+    least = 1 / (count + 1)  # the error of a share of none or of all
     rows = [
-        {"quantity": f"coverage.{name}", "value": held.mean(), "std_error": held.sem()}
+        {"quantity": f"coverage.{name}", "value": held.mean(), "std_error": held.sem() or least}
         for name, held in found.drop(columns=["world", "converged"]).items()
     ]
     rows.append({"quantity": "coverage.replications", "value": count})

@@ -1,13 +1,13 @@
 """The model joined to the data, under one measurement of the gap."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from nkbr.arrays import Ints
+from nkbr.arrays import Floats, Ints
 from nkbr.config.base import Span
 from nkbr.estimate.likelihood.kalman_likelihood import Kalman, Scaled
 from nkbr.estimate.sampling.posterior import Posterior, prior_box
@@ -53,31 +53,40 @@ class Economy:
         inside = [(dates >= span.start) & (dates <= span.end) for span in spans]
         return np.flatnonzero(np.any(inside, axis=0))
 
-    def kalman(self, periods: int) -> Kalman:
-        """The likelihood of the first so many quarters."""
-        observed = self.data.assign(**dict.fromkeys(UNOBSERVED[self.spec], np.nan))
-        box, turbulent = prior_box(self.model), self._rows(self.design.turbulence)
-        held = [*NOT_ESTIMATED[self.spec], *self.fixed]
+    def _scaled(self) -> list[Scaled]:
         factors = TURBULENT | ({"e_m": "k_real"} if self.spec == "hp_cycle" else {})
+        return [
+            Scaled("e_crisis", self._rows(self.design.crises), "k_crisis", absolute=True),
+            *(Scaled(k, self._rows(self.design.turbulence), size) for k, size in factors.items()),
+        ]
+
+    def _observed(self) -> Floats:
+        observed = self.data.assign(**dict.fromkeys(UNOBSERVED[self.spec], np.nan))
+        values = observed[self.model.description.observed].to_numpy(dtype=float)
+        return np.asarray(values[: self.count("sample", "running")])
+
+    @cached_property
+    def known(self) -> Kalman:
+        """The likelihood of all that is known, the running quarter included."""
+        box, held = prior_box(self.model), [*NOT_ESTIMATED[self.spec], *self.fixed]
         return Kalman(
             self.model,
-            observed[self.model.description.observed].to_numpy()[:periods],
+            self._observed(),
             box=box.subset([name for name in box.names if name not in held]),
             fixed={**FIXED.get(self.spec, {}), **self.fixed},
             unique=True,
             walks=WALKS,
-            scaled=[
-                Scaled("e_crisis", self._rows(self.design.crises), "k_crisis", absolute=True),
-                *(Scaled(shock, turbulent, factor) for shock, factor in factors.items()),
-            ],
+            scaled=self._scaled(),
         )
 
     @cached_property
     def posterior(self) -> Posterior:
         """Given the quarters in which every series is whole."""
-        return Posterior(self.kalman(self.count("sample")))
+        return Posterior(self.known.on(self.known.data[: self.count("sample")]))
 
-    @cached_property
-    def known(self) -> Kalman:
-        """The likelihood of all that is known, the running quarter included."""
-        return self.kalman(self.count("sample", "running"))
+    def on(self, data: pd.DataFrame, design: Design | None = None) -> Self:
+        """The same on other data. Where the episodes allow it, the filter is not set up again."""
+        other = replace(self, data=data, design=design or self.design)
+        if other._scaled() == self._scaled():
+            vars(other)["known"] = self.known.on(other._observed())
+        return other

@@ -1,5 +1,7 @@
 """The outlook's figures."""
 
+from typing import Any
+
 import matplotlib.dates
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,7 +12,8 @@ from nkbr.results import select
 from nkbr.studies.outlook.names import BASELINE, RULE
 from nkbr.studies.outlook.reading import BAND, MEASUREMENTS, TITLES, Outlook, fixed, label
 
-RECENT = 24  # quarters of history beside a forecast
+RECENT = 14  # quarters of history beside a forecast
+DECOMPOSED = 24  # quarters
 OTHERS = [style.RED, style.PURPLE, style.GREEN, style.ORANGE, style.GREY]
 
 
@@ -28,6 +31,7 @@ def _finish(axes: Axes, title: str, years: int) -> None:
     axes.spines["left"].set_visible(False)
     axes.tick_params(axis="y", length=0)
     axes.margins(x=0.01)
+    axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
 
 
 def _bands(axes: Axes, rows: pd.DataFrame, name: str = "Baseline") -> None:
@@ -42,16 +46,16 @@ def _mark(axes: Axes, values: pd.Series, quarter: pd.Period) -> None:
     """A dot with its value."""
     place = _dates(pd.PeriodIndex([quarter]))[0], values[quarter]
     axes.annotate("●", place, ha="center", va="center", size=6, color=style.BLUE, zorder=4)
-    look = {"color": style.BLUE, "fontweight": "bold", "ha": "center", "zorder": 5}
+    look: dict[str, Any] = {"color": style.BLUE, "fontweight": "bold", "ha": "center", "zorder": 5}
     axes.annotate(fixed(values[quarter]), place, (0, 6), textcoords="offset points", **look)
 
 
 def _target(axes: Axes, data: pd.DataFrame) -> None:
     dates, centre, width = _dates(data.index), data["centre"], data["tolerance"]
-    look = {"color": style.GREEN, "linewidth": 0.9, "drawstyle": "steps-mid", "zorder": 2}
-    axes.plot(dates, centre, label="Target and tolerance", **look)
+    look: dict[str, Any] = {"color": style.GREEN, "lw": 1, "drawstyle": "steps-mid", "zorder": 2}
+    axes.plot(dates, centre, label="Target", **look)
     for sign in (-1, 1):
-        axes.plot(dates, centre + sign * width, ":", label="Target and tolerance", **look)
+        axes.plot(dates, centre + sign * width, ls=(0, (3, 2)), label="Tolerance band", **look)
 
 
 def _fan(axes: Axes, outlook: Outlook, variable: str, name: str = "Baseline") -> None:
@@ -66,7 +70,7 @@ def _fan(axes: Axes, outlook: Outlook, variable: str, name: str = "Baseline") ->
         axes.plot(_dates(past.index), past, color=style.BLACK, label="Data", zorder=3)
     if variable in ("gap", "gdp_4q"):
         style.zero_line(axes)
-    _finish(axes, TITLES[variable], 2)
+    _finish(axes, TITLES[variable], 1)
 
 
 def _state(axes: Axes, outlook: Outlook, variable: str, others: bool = True) -> None:
@@ -80,8 +84,8 @@ def _state(axes: Axes, outlook: Outlook, variable: str, others: bool = True) -> 
     _finish(axes, TITLES[variable], 5)
 
 
-def _observed(axes: Axes, values: pd.Series, name: str) -> None:
-    axes.plot(_dates(values.index), values, color=style.BLACK, linewidth=1, label=name)
+def _observed(axes: Axes, values: pd.Series, name: str, dashes: str = "-") -> None:
+    axes.plot(_dates(values.index), values, dashes, color=style.BLACK, linewidth=1, label=name)
 
 
 def summary(outlook: Outlook) -> Figure:
@@ -93,14 +97,15 @@ def summary(outlook: Outlook) -> Figure:
             _mark(axes, outlook.course(variable)["value"], quarter)
     _state(gap, outlook, "gap")
     _state(neutral, outlook, "neutral_rate", others=False)
-    _observed(neutral, outlook.course("real_rate").loc[: outlook.last, "value"], "_real")
-    neutral.lines[-1].set(linestyle="--", label="Real one-year rate")
+    real = outlook.course("real_rate").loc[: outlook.last, "value"]
+    _observed(neutral, real, "Real one-year rate", "--")
+    gap.set_ylim(bottom=outlook.course("gap").loc[: outlook.last, "lower"].quantile(0.04) - 0.5)
     for axes, variable in ((gap, "gap"), (neutral, "neutral_rate")):
         value = outlook.course(variable).at[outlook.last, "value"]
         place = _dates(pd.PeriodIndex([outlook.last]))[0], value
-        look = {"color": style.BLUE, "fontweight": "bold", "va": "center"}
+        look: dict[str, Any] = {"color": style.BLUE, "fontweight": "bold", "va": "center"}
         axes.annotate(fixed(value), place, (4, 0), textcoords="offset points", **look)
-    style.legend(figure)
+    style.legend(figure, 5)
     return figure
 
 
@@ -132,7 +137,7 @@ def states(outlook: Outlook, variables: list[str]) -> Figure:
 
 def decomposition(outlook: Outlook) -> Figure:
     """Recent inflation less the target, by group of shocks."""
-    parts = outlook.results["decomposition"].iloc[-RECENT:]
+    parts = outlook.results["decomposition"].iloc[-DECOMPOSED:]
     figure, (axes,) = style.panels(height=3.2)
     style.stacked(axes, _dates(parts.index), parts, 75)
     _observed(axes, parts.sum(axis=1), "IPCA less the target")

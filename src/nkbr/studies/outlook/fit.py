@@ -55,14 +55,16 @@ def _parameters(model: Model, posterior: Posterior) -> pd.DataFrame:
 
 
 def _slow_neutral_rate(economy: Economy, mode: Mode, seed: int) -> dict[str, float]:
-    """The latest neutral rate at the mode if it may move only slowly, and the loss of fit."""
+    """The neutral rate at the mode if it may move only slowly, and the loss of fit."""
     slow = replace(economy, fixed={"e_rn.stderr": SLOW})
     best = find_mode(slow.posterior, generator(seed, "outlook", "slow"), 0).peaks[0].theta
-    rate = paths.expected(slow, best[None])[RULE]["neutral_rate"][economy.count("sample") - 1]
-    free = economy.posterior.likelihood.value(mode.peaks[0].theta)
+    rates = paths.expected(slow, best[None])[RULE]["neutral_rate"][: economy.count("sample")]
+    rates = paths.percent("neutral_rate", rates)
+    free = economy.posterior.loglik(mode.peaks[0].theta)[0]
     return {
-        "slow.neutral_rate.latest": float(paths.percent("neutral_rate", rate)),
-        "slow.loglik_loss": free - slow.posterior.likelihood.value(best),
+        "slow.neutral_rate.latest": float(rates[-1]),
+        "slow.neutral_rate.least": float(rates.min()),
+        "slow.loglik_loss": free - slow.posterior.loglik(best)[0],
     }
 
 
@@ -74,7 +76,7 @@ def estimate(prepared: Bundle, model_file: str, spec: str, sampler: Sampler, see
     economy = Economy.of(prepared, model, spec)
     posterior, names = economy.posterior, economy.posterior.box.names
     mode = find_mode(posterior, generator(seed, "outlook", spec, "mode"), sampler.starts)
-    count = sampler.chains[BASELINE if spec == BASELINE else "others"]
+    count = sampler.chains["baseline" if spec == BASELINE else "others"]
     for attempt in range(sampler.retries + 1):
         burn, keep = sampler.burn << attempt, (sampler.keep << attempt) // count
         streams = (generator(seed, "outlook", spec, "chain", k) for k in range(count))

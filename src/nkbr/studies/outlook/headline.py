@@ -35,12 +35,12 @@ def _position(outlook: Outlook) -> str:
     }
     policy = {
         1: "so policy is tight",
-        0: "too close to tell whether policy is tight",
+        0: "too close to call policy tight or loose",
         -1: "so policy is loose",
     }
     return (
-        f"The output gap in {last} is {fixed(gap['value'], signed=True)}%, or"
-        f" {outlook.range('gap', last)} by how it is measured: {output[side(gap)]}. The neutral"
+        f"The output gap in {last} is {fixed(gap['value'], signed=True)}%, and"
+        f" {outlook.range('gap', last)} across measurements: {output[side(gap)]}. The neutral"
         f" real rate is {fixed(neutral['value'])}% ({span(neutral)}) and the actual one"
         f" {fixed(real['value'])}%, {policy[side(stance)]}."
     )
@@ -56,7 +56,7 @@ def _expectations(outlook: Outlook) -> str:
         verdict = "the data cannot tell whether expectations are anchored at the target"
     return (
         f"Focus expects {fixed(outlook.latest.at['focus_ipca_12m', 'value'])}% over 12 months, and"
-        f" its long-run anchor is {fixed(anchor['value'])}% ({span(anchor)}): {verdict}."
+        f" its anchor is {fixed(anchor['value'])}% ({span(anchor)}): {verdict}."
     )
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from nkbr.arrays import Floats
 from nkbr.data.vintage import Vintage
 from nkbr.errors import DataError
 from nkbr.model.model import Model
@@ -53,7 +54,7 @@ def moves(
     wanted = _wanted(old, new)
     horizon = 8 + abs((new.today - old.today).n)
 
-    def outlook(series: Series, design: Design, vectors: pd.DataFrame) -> list[float]:
+    def outlook(series: Series, design: Design, vectors: pd.DataFrame) -> list[Floats]:
         data = observations(series, design.model_copy(update={"horizon": horizon}), x13)
         economy = Economy(model, data, design)
         if list(vectors) != economy.known.box.names:

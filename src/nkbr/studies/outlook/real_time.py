@@ -37,9 +37,9 @@ def as_of(series: Series, releases: pd.DataFrame | None, origin: pd.Period) -> d
 
 
 def has_release(releases: pd.DataFrame | None, origin: pd.Period) -> bool:
-    """Whether a GDP release of that quarter is on record."""
+    """Whether a GDP release of that quarter, or of the one before, is on record."""
     days = pd.Series() if releases is None else releases["release"]
-    return bool(len(days) and days.between(origin.start_time, origin.end_time).any())
+    return bool(len(days) and days.between((origin - 1).start_time, origin.end_time).any())
 
 
 def design_at(design: Design, origin: pd.Period) -> Design:
