@@ -35,7 +35,8 @@ sampler:
   keep: {smoke: 20, default: 600, paper: 10000}  # of all chains together
   retries: {smoke: 0, default: 2, paper: 1}
 paths:
-  draws: {smoke: 5, default: 80, paper: 1000}
+  central: {smoke: 5, default: 300, paper: 2000}  # parameter draws behind the central values
+  draws: {smoke: 5, default: 80, paper: 1000}  # and behind each measurement's bands
   each: {smoke: 8, default: 15, paper: 15}
 backtest:
   first: 2011Q4
@@ -46,7 +47,7 @@ backtest:
     draws: {smoke: 1, default: 5, paper: 100}
     each: {smoke: 20, default: 100, paper: 20}
 coverage:
-  replications: {smoke: 2, default: 20, paper: 400}
+  replications: {smoke: 2, default: 16, paper: 400}
   paths:
     draws: {smoke: 1, default: 8, paper: 39}
     each: {smoke: 10, default: 5, paper: 10}

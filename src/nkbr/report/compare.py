@@ -148,11 +148,11 @@ def _moves_figure(rows: pd.DataFrame) -> str:
 
 def _parts_figure(explained: Explained) -> str:
     groups = explained.rows.groupby("variable", sort=False)
-    figure, axes = panels(len(groups), columns=3, height=1.7)
+    figure, axes = panels(len(groups), columns=4, height=1.8, sharey=True)
     for one, (name, rows) in zip(axes, groups, strict=True):
         stacked(one, rows["quarter"], rows[explained.parts], 0.5)
         one.plot(rows["quarter"], rows["change"], "o", color=RED, label="change")
-        one.set_title(str(name))
+        one.set_title(str(name).partition(",")[0])
         one.margins(x=0.4, y=0.15)
     legend(figure)
     return _png(figure)

@@ -136,7 +136,8 @@ def _states(chapter: Chapter, outlook: Outlook) -> None:
                 f" ({span(one)})" if one.notna().all() else ""
             )
         rows.append(row)
-    caption = f"Each measurement with its own {BAND}. The HP cycle's potential is the HP trend."
+    caption = f"Each measurement with its own {BAND}. Conclusions rest on the joint one."
+    caption += " The HP cycle's potential is the HP trend."
     chapter.table("latest", pd.DataFrame(rows), caption)
     found = outlook.estimates
     chapter.paragraph(

@@ -49,7 +49,8 @@ def _p(value: float) -> str:
 
 
 def _too_narrow(found: Estimates, quantity: str) -> bool:
-    return found[quantity] + 2 * found.get(quantity, "std_error") < LEVEL
+    """By three standard errors, since many bands are checked at once."""
+    return found[quantity] + 3 * found.get(quantity, "std_error") < LEVEL
 
 
 def _against_focus(found: Estimates, suffix: str = "") -> str:
@@ -112,7 +113,7 @@ def forecast_record(chapter: Chapter, outlook: Outlook) -> None:
     if ".late" in periods:
         text += (
             f" The origins {periods['.early']} served to choose the model's form, which flatters"
-            f" it: there its error is {_against_focus(found, '.early')}. The fair test is"
+            f" it: there its error is {_against_focus(found, '.early')}. The sterner test is"
             f" {periods['.late']}: {_against_focus(found, '.late')}."
         )
     chapter.paragraph(

@@ -17,7 +17,7 @@ from nkbr.studies.outlook import fit, paths, responses, scenarios
 from nkbr.studies.outlook.economy import Economy
 from nkbr.studies.outlook.names import BASELINE, FORECASTS, LEVEL, RULE, SAMPLE, STATES, UNOBSERVED
 from nkbr.studies.outlook.paths import Course
-from nkbr.studies.outlook.settings import Paths, Scenario
+from nkbr.studies.outlook.settings import Forecast, Scenario
 
 
 def _risks(ipca: Floats, data: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def forecast(
     fitted: Bundle,
     model_file: str,
     given: Mapping[str, Scenario],
-    counts: Paths,
+    counts: Forecast,
     seed: int,
 ) -> Bundle:
     """The frames ``courses`` and ``risks`` by scenario, ``measurements`` by spec, and more.
@@ -85,12 +85,12 @@ def forecast(
     means: dict[str, dict[str, Course]] = {}
     random: dict[str, dict[str, Course]] = {}
     for spec in UNOBSERVED:
-        economy, vectors = Economy.of(fitted, model, spec), fit.thinned(fitted, spec, counts.draws)
-        thetas, rng = vectors.to_numpy(), generator(seed, "outlook", spec, "paths")
-        means[spec] = paths.expected(
-            economy, thetas, plans if spec == BASELINE else {RULE: plans[RULE]}
-        )
-        random[spec] = paths.simulated(economy, thetas, counts.each, rng, plans)
+        economy, rng = Economy.of(fitted, model, spec), generator(seed, "outlook", spec, "paths")
+        few = fit.thinned(fitted, spec, counts.draws)
+        vectors = fit.thinned(fitted, spec, counts.central) if spec == BASELINE else few
+        thetas, wanted = vectors.to_numpy(), plans if spec == BASELINE else {RULE: plans[RULE]}
+        means[spec] = paths.expected(economy, thetas, wanted)
+        random[spec] = paths.simulated(economy, few.to_numpy(), counts.each, rng, plans)
         own = paths.table(means[spec][RULE], [random[spec][RULE]], data.index)
         parts.append({"measurements": own.assign(spec=spec)})
         if spec == BASELINE:

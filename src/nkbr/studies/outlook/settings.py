@@ -94,6 +94,12 @@ class Paths(Section):
     each: PositiveInt
 
 
+class Forecast(Paths):
+    """The baseline's central values and responses rest on ``central`` parameter vectors."""
+
+    central: Annotated[int, Field(ge=2)]
+
+
 class Backtest(Section):
     """Origins are ``step`` quarters apart; the model is estimated anew at every ``refit``-th."""
 
@@ -117,7 +123,7 @@ class Study(Section):
     design: Design
     scenarios: dict[Name, Scenario | None]
     sampler: Sampler
-    paths: Paths
+    paths: Forecast
     backtest: Backtest
     coverage: Coverage
 
