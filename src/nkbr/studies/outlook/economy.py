@@ -49,7 +49,8 @@ class Economy:
         return int(self.data["stage"].isin(stages).sum())
 
     def _rows(self, spans: list[Span]) -> Ints:
-        dates = self.data.index.astype(str)
+        """The episodes' quarters so far: a forecast assumes that none is to come."""
+        dates = self.data.index[: self.count("sample", "running")].astype(str)
         inside = [(dates >= span.start) & (dates <= span.end) for span in spans]
         return np.flatnonzero(np.any(inside, axis=0))
 
