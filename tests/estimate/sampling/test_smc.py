@@ -13,6 +13,7 @@ from nkbr.estimate.sampling.nuts import glide
 from nkbr.estimate.sampling.posterior import Posterior, find_mode, prior_box
 from nkbr.estimate.sampling.priors import Prior
 from nkbr.estimate.sampling.smc import temper
+from nkbr.estimate.sampling.summits import find_summits
 from nkbr.estimate.search.box import Box
 from nkbr.estimate.search.peaks import search
 from nkbr.model.model import load_model
@@ -210,3 +211,29 @@ def test_runs_pass_between_jobs_whole():
     frames = [runs.to_frame(run, posterior.box.names) for run in done]
     for run, read in zip(done, runs.from_frame(pd.concat(frames)), strict=True):
         np.testing.assert_equal(vars(run), vars(read))
+
+
+class Fenced(Bumps):
+    """Zero outside a curved edge, which passes between the first bump and the origin."""
+
+    def evaluate(self, theta, floor):
+        inside = theta[0] < 1.5 - (theta[1:] ** 2).sum()
+        return super().evaluate(theta, floor) if inside else (-np.inf, theta)
+
+
+@pytest.mark.slow
+def test_climbs_that_stop_along_an_edge_are_one_peak_and_do_not_hide_another():
+    n, rng = 8, generator(6)
+    fenced = Fenced([3, 0.3], [np.eye(n)[0] * 1.6, -np.eye(n)[0]], [np.eye(n) / 100] * 2)
+    posterior = fenced.posterior()
+    draws = rng.normal(np.eye(n)[0] * 1.6 * 100 / 101, 101**-0.5, (400_000, n))
+    kept = np.mean(draws[:, 0] < 1.5 - (draws[:, 1:] ** 2).sum(axis=1))
+    exact = fenced.log_masses() + np.log([kept, 1])
+    known = find_summits(posterior, rng, 4, list(rng.normal(np.eye(n)[0], 0.1, (10, n))))
+    assert sorted(summit.edge for summit in known) == [False, True]
+    done = [temper(posterior, generator(6, i), 600, 4, 2, known=known) for i in range(3)]
+    rows, peaks = runs.summarise(posterior, done, known)
+    masses = peaks.sort_values("x0", ascending=False)["peak.mass"]
+    assert list(masses) == pytest.approx(list(special.softmax(exact)), abs=0.06)
+    evidence = named(rows).at["log_marginal_likelihood", "value"]
+    assert evidence == pytest.approx(special.logsumexp(exact), abs=0.2)

@@ -59,7 +59,9 @@ class _Path:
         free = point.free + step * (self.root @ momentum)
         value, slope = self.posterior.free_slope(free)
         momentum = momentum + step / 2 * (slope @ self.root)
-        gain, self.leaps = value - float(momentum @ momentum) / 2 - self.energy, self.leaps + 1
+        gain = value - float(momentum @ momentum) / 2 - self.energy
+        # A shorter step would reach the model's edge as well, so that counts on a first leap only.
+        self.leaps += value > -math.inf or not self.leaps
         if not gain > -1000:  # it diverged, or left the region where the model has a solution
             return None
         self.accepted += math.exp(min(gain, 0))

@@ -13,7 +13,7 @@ from nkbr.arrays import Floats, Ints
 from nkbr.estimate.sampling import convergence
 from nkbr.estimate.sampling.convergence import Chain
 from nkbr.estimate.sampling.posterior import Posterior
-from nkbr.estimate.sampling.summits import around, climb_from
+from nkbr.estimate.sampling.summits import Summit, around, climb_from
 
 COUNTED = 0.01  # the least mass of a peak that is counted
 
@@ -59,14 +59,19 @@ def from_frame(frame: pd.DataFrame) -> list[Run]:
     return runs
 
 
-def basins(posterior: Posterior, runs: Sequence[Run]) -> tuple[pd.DataFrame, Ints]:
+def basins(
+    posterior: Posterior, runs: Sequence[Run], known: Sequence[Summit] = ()
+) -> tuple[pd.DataFrame, Ints]:
     """The peaks by falling ``peak.mass``, and the row of each draw's peak, by run and draw.
 
     A draw belongs to the likeliest component of a mixture that starts on the peaks and is fitted
     to all the draws. ``peak.least`` and ``peak.most`` are the single runs' masses, and
     ``peak.height`` is the free coordinates' log density. The parameters at the peak follow.
+    ``known`` is what the runs were given.
     """
-    summits = climb_from(posterior, posterior.to_free(np.vstack([run.peaks for run in runs])))
+    summits = climb_from(
+        posterior, posterior.to_free(np.vstack([run.peaks for run in runs])), known
+    )
     free = posterior.to_free(np.vstack([run.draws for run in runs]))
     mixture = around(summits).refit(free, rounds=3)
     labels = mixture.log_membership(free).argmax(axis=0).reshape(len(runs), -1)
@@ -86,7 +91,7 @@ def basins(posterior: Posterior, runs: Sequence[Run]) -> tuple[pd.DataFrame, Int
 
 
 def summarise(
-    posterior: Posterior, runs: Sequence[Run]
+    posterior: Posterior, runs: Sequence[Run], known: Sequence[Summit] = ()
 ) -> tuple[list[dict[str, Any]], pd.DataFrame]:
     """The rows of `nkbr.estimate.sampling.convergence.rows`, and the peaks of `basins`.
 
@@ -95,7 +100,7 @@ def summarise(
     errors come from the runs' spread. Each run counts as a chain, so R-hat tests their agreement.
     """
     rows, count = convergence.rows(posterior.box.names, runs), len(runs)
-    peaks, labels = basins(posterior, runs)
+    peaks, labels = basins(posterior, runs, known)
 
     def row(quantity: str, value: float, each: Floats | None = None) -> dict[str, Any]:
         error = math.nan if each is None or count < 2 else each.std(ddof=1) / math.sqrt(count)

@@ -31,7 +31,7 @@ from nkbr.estimate.sampling.checkpoint import Checkpoint, code_of
 from nkbr.estimate.sampling.mixture import Mixture
 from nkbr.estimate.sampling.posterior import Posterior
 from nkbr.estimate.sampling.runs import Run
-from nkbr.estimate.sampling.summits import around, climb_from, find_summits
+from nkbr.estimate.sampling.summits import Summit, around, climb_from, find_summits
 
 SURVIVING = 0.6  # the share of effective particles that a stage leaves
 PRIOR_SHARE = 0.1  # of the start
@@ -230,12 +230,14 @@ def temper(
     progress: Callable[[str], None] | None = None,
     seconds: float = 15.0,
     tidy: bool = True,
+    known: Sequence[Summit] = (),
 ) -> Run:
     """One run, which keeps ``particles x rounds`` draws.
 
-    Its search climbs from the first guess, the ``given`` parameters and ``starts`` random ones. A
-    ``prior_share`` of 1 tempers from the priors alone. ``checkpoint``, ``progress``, ``seconds``
-    and ``tidy`` are as for `nkbr.estimate.sampling.metropolis.sample`.
+    Its search climbs from the first guess, the ``given`` parameters and ``starts`` random ones, and
+    adds what it finds to the peaks ``known`` from an earlier `find_summits`. A ``prior_share`` of 1
+    tempers from the priors alone. ``checkpoint``, ``progress``, ``seconds`` and ``tidy`` are as for
+    `nkbr.estimate.sampling.metropolis.sample`.
     """
     if particles < 8 or rounds < 1:
         raise EstimationError("A run needs at least 8 particles and 1 round.")
@@ -243,7 +245,7 @@ def temper(
     if checkpoint:
         inputs = [posterior.likelihood.problem, posterior.box, particles, rounds, starts, given]
         code = code_of(_Bridge, type(posterior.likelihood))
-        store = Checkpoint(checkpoint, inputs, prior_share, rng.bit_generator.state, code)
+        store = Checkpoint(checkpoint, inputs, known, prior_share, rng.bit_generator.state, code)
     with np.errstate(all="ignore"):  # infeasible points pass through as -inf or NaN
         if store and (saved := store.load()):
             rng.bit_generator.state = json.loads(saved.pop("rng"))
@@ -251,7 +253,7 @@ def temper(
             bridge = _Bridge(posterior, state.start, prior_share)
             say(f"resuming after stage {state.stages}")
         else:
-            start = around(find_summits(posterior, rng, starts, given))
+            start = around(find_summits(posterior, rng, starts, given, known))
             bridge = _Bridge(posterior, start, prior_share)
             cloud, steps = (
                 bridge.evaluate(bridge.draw(rng, particles)),
@@ -281,7 +283,7 @@ def temper(
                 saved_at = time.monotonic()
                 store.save({**state.flat(), "rng": json.dumps(rng.bit_generator.state)})
         scouts = state.cloud.free[:: -(-particles // SCOUTS)]
-        summits = climb_from(posterior, [*state.start.centres, *scouts])
+        summits = climb_from(posterior, [*state.start.centres, *scouts], known)
     if store and tidy:
         store.discard()
     # By particle and then by round, so that related draws are neighbours, as in a chain.
