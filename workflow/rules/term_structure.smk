@@ -1,7 +1,9 @@
-# The term structure: the curve, GMM and FIML, the bootstrap, and checks that need no data.
+# The term structure: the curve, GMM and FIML, checks that need no data, and the Bayesian fits.
 
 TERM = SETTINGS["term_structure"]
 TERM_BOOTSTRAPPED = {name: TERM["design"]["specs"][name] for name in TERM["bootstrap"]["specs"]}
+TERM_BAYESIAN = {k: v for k, v in TERM["design"]["specs"].items() if v["method"] == "bayes"}
+TERM_MODELS = {name: model_file(name) for name in ("term_premium", "term_persistent")}
 
 
 rule prepare_term_structure:
@@ -117,6 +119,104 @@ rule summarise_term_structure:
         "../../scripts/term_structure/summarise_term_structure.py"
 
 
+rule search_term_premium:
+    input:
+        **TERM_MODELS,
+        results=rules.prepare_term_structure.output,
+        code=code("term_structure/search_term_premium"),
+    output:
+        directory(f"{WORK}/term_structure/peaks"),
+    log:
+        f"{LOGS}/term_structure/search.log",
+    benchmark:
+        f"{TIMES}/term_structure/search.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(20),
+    params:
+        specs=TERM_BAYESIAN,
+        starts=TERM["sampler"]["starts"],
+        seed=SEED,
+    script:
+        "../../scripts/term_structure/search_term_premium.py"
+
+
+rule sample_term_premium:
+    input:
+        **TERM_MODELS,
+        results=[*rules.prepare_term_structure.output, *rules.search_term_premium.output],
+        code=code("term_structure/sample_term_premium"),
+    output:
+        directory(f"{WORK}/term_structure/runs/{{run,\\d+}}"),
+    log:
+        f"{LOGS}/term_structure/run_{{run}}.log",
+    benchmark:
+        f"{TIMES}/term_structure/run_{{run}}.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(20),
+    params:
+        specs=TERM_BAYESIAN,
+        sampler={key: TERM["sampler"][key] for key in ("particles", "rounds")},
+        seed=SEED,
+    script:
+        "../../scripts/term_structure/sample_term_premium.py"
+
+
+rule cover_term_premium:
+    input:
+        **TERM_MODELS,
+        results=[
+            *rules.sample_term_premium.input.results,
+            *(f"{WORK}/term_structure/runs/{run}" for run in range(TERM["sampler"]["runs"])),
+        ],
+        code=code("term_structure/cover_term_premium"),
+    output:
+        directory(f"{WORK}/term_structure/coverage/{{first}}-{{stop}}"),
+    log:
+        f"{LOGS}/term_structure/coverage_{{first}}-{{stop}}.log",
+    benchmark:
+        f"{TIMES}/term_structure/coverage_{{first}}-{{stop}}.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(60),
+    params:
+        specs=TERM_BAYESIAN,
+        coverage={key: TERM["coverage"][key] for key in ("samples", "draws")},
+        seed=SEED,
+    script:
+        "../../scripts/term_structure/cover_term_premium.py"
+
+
+rule summarise_term_premium:
+    input:
+        **TERM_MODELS,
+        results=[
+            *rules.cover_term_premium.input.results,
+            *chunks(
+                f"{WORK}/term_structure/coverage/{{first}}-{{stop}}",
+                TERM["coverage"]["replications"],
+            ),
+        ],
+        code=code("term_structure/summarise_term_premium"),
+    output:
+        directory(f"{WORK}/term_structure/posterior"),
+    log:
+        f"{LOGS}/term_structure/posterior.log",
+    benchmark:
+        f"{TIMES}/term_structure/posterior.tsv"
+    resources:
+        mem_mb=growing(900),
+        runtime=growing(15),
+    params:
+        specs=TERM_BAYESIAN,
+        seed=SEED,
+    script:
+        "../../scripts/term_structure/summarise_term_premium.py"
+
+
 PARTS["term_structure"] = [
     f"{WORK}/term_structure/{part}" for part in ("prepared", "fit", "bootstrap_summary", "checks")
 ]
+if TERM_BAYESIAN and VINTAGE != "builtin":  # which has no curve, so the jobs would be empty
+    PARTS["term_structure"] += rules.summarise_term_premium.output

@@ -7,8 +7,9 @@ from nkbr.model.model import load_model
 from nkbr.paths import PIPELINE
 from nkbr.studies.term_structure.affine import Affine
 from nkbr.studies.term_structure.affine_fit import two_steps
-from nkbr.studies.term_structure.affine_loops import criterion, yield_loadings
+from nkbr.studies.term_structure.affine_loops import criterion
 from nkbr.studies.term_structure.checks import simulate
+from nkbr.studies.term_structure.yields import yield_loadings
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +31,7 @@ def test_yields_from_the_recursion_are_averages_of_expected_short_rates(model):
     p = model.solve(solver="forward").transition
     expected = np.array([np.linalg.matrix_power(p, k)[2] for k in range(40)])
     averages = expected.cumsum(axis=0) / np.arange(1, 41)[:, None]
-    np.testing.assert_allclose(yield_loadings(p, 2, 40), averages, atol=1e-13)
+    np.testing.assert_allclose(yield_loadings(p, np.eye(5)[2], 40), averages, atol=1e-13)
 
 
 def test_the_likelihood_is_the_normal_density_of_the_implied_var(affine, theta):

@@ -1,6 +1,5 @@
 import contextlib
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,13 +17,15 @@ from nkbr.paths import PIPELINE
 from nkbr.report.compose import compose
 from nkbr.report.lookup import Estimates
 from nkbr.results import KEYS, load, merge, read_published, save, select
-from nkbr.studies.term_structure import bootstrap
+from nkbr.studies.term_structure import bayes, bootstrap, coverage, figures, summary
 from nkbr.studies.term_structure import chapter as chapters
 from nkbr.studies.term_structure.checks import check, simulate
 from nkbr.studies.term_structure.data import monthly_curve, prepare, statistics
 from nkbr.studies.term_structure.fit import CurveCase, criterion, estimate
 from nkbr.studies.term_structure.implied import derived, dynamics
-from nkbr.studies.term_structure.settings import Design
+from nkbr.studies.term_structure.replication import largest_jarque_bera
+from nkbr.studies.term_structure.settings import Coverage, Design, Sampler
+from nkbr.studies.term_structure.words import MATURITIES
 
 MODEL = PIPELINE / "models" / "term_structure.mod"
 DESIGN = Design(**load_config({})["term_structure"]["design"])
@@ -176,7 +177,7 @@ def test_bootstrap_samples_obey_the_moments_even_where_the_data_do_not():
     noise = rng.standard_normal((4000, 1))
     long = case.affine.on(np.hstack([simulate(model, 4000, rng), noise]))
     wrong = np.r_[0.65, model.point()[1:10], np.ones(5)]  # the data reject it; the draws must not
-    case = replace(case, affine=long)
+    vars(case)["affine"] = long
     drawn = long.on(bootstrap.resample(case, long.reading(wrong), rng))
     criteria = [
         -2 * one.weighted(np.linalg.inv(one.normal_covariance())).values(wrong[None])[0]
@@ -185,6 +186,7 @@ def test_bootstrap_samples_obey_the_moments_even_where_the_data_do_not():
     assert criteria[0] > 300 and criteria[1] < 90
 
 
+@pytest.mark.slow
 def test_the_chapter_judges_every_published_number_and_marks_extrapolation(
     fitted, checks, tmp_path
 ):
@@ -200,13 +202,25 @@ def test_the_chapter_judges_every_published_number_and_marks_extrapolation(
     above = (draws["draws"]["j_statistic"] >= fit["j_statistic"]).sum()
     assert fit["j.bootstrap_p"] == (1 + above) / 3 and fit["j.degrees"] == 25
     assert fit.rows["flag"].str.contains("extrapolated in 47% of quarters").all()
+    assert fit["degenerate"] and fit.rows[["lower", "upper"]].isna().all(axis=None)
+    assert fit.rows.loc["beta":"sd_target", "std_error"].isna().all()
     chapter, verdicts = written(results, tmp_path)
+    kinds = verdicts.groupby("table")["kind"].agg(set).to_dict()
+    assert kinds == {
+        "1": {"data"},
+        "2": {"data"},
+        "3": {"test"},
+        "4": {"estimate"},
+        "text": {"test"},
+    }
+    reason = verdicts.set_index("quantity").at["e_as.jarque_bera", "reason"]
+    assert "at most 8,137" in reason and "126 observations" in reason
     assert "not run" not in set(verdicts["verdict"]) and not PUBLISHED.duplicated(KEYS).any()
     assert all(exhibit["files"] for exhibit in chapter["exhibits"])
-    figures = [b for b in chapter["blocks"] if b["kind"] == "figure" and "_paper" in b["file"]]
-    assert len(figures) == 5 and all("extrapolated in 47%" in b["caption"] for b in figures)
+    drawn = [b for b in chapter["blocks"] if b["kind"] == "figure" and "_paper" in b["file"]]
+    assert len(drawn) == 5 and all("extrapolated in 47%" in b["caption"] for b in drawn)
     data, paths = (select(results[k], spec=fit.spec) for k in ("data", "paths"))
-    figure = figures.yields(data, paths, dict.fromkeys(figures.MATURITIES, 1.0))
+    figure = figures.yields(data, paths, dict.fromkeys(MATURITIES, 1.0))
     assert [len(axes.patches) for axes in figure.axes] == [0, 0, 0, 0, 1, 1]
 
 
@@ -215,9 +229,49 @@ def test_without_a_curve_the_chapter_runs_the_rest_and_says_how_to_get_one(check
     assert estimate(prepared, DESIGN.specs, MODEL, 1, 1) == {}
     assert bootstrap.draw(prepared, DESIGN.specs, MODEL, range(2), 1, 1) == {}
     chapter, verdicts = written(merge([prepared, checks]), tmp_path)
-    assert verdicts["reason"].str.contains("vintage=today").all() and not chapter["findings"]
+    assert (
+        verdicts["reason"].str.contains("vintage=today").all()
+        and "cannot tell" in chapter["answers"][0]
+    )
+    assert [claim["verdict"] for claim in chapter["claims"]] == ["cannot tell"] * 5
     shown = [exhibit["exhibit"] for exhibit in chapter["exhibits"] if exhibit["files"]]
     assert shown == ["Figure 3", "Figure 5", "Figure 6", "Figure 7"]
+
+
+def test_one_outlier_attains_the_largest_jarque_bera():
+    assert largest_jarque_bera(60) == pytest.approx(jarque_bera(np.eye(60)[0]).statistic)
+
+
+def test_bayesian_fits_leave_out_the_pandemic_and_unquoted_yields():
+    specs = {"bayes_gdp": DESIGN.specs["bayes_gdp_persistent"], "gmm_gdp": DESIGN.specs["gmm_gdp"]}
+    prepared = prepare(made_up("pre_curve"), DESIGN.model_copy(update={"specs": specs}), None)
+    paper, full = (select(prepared["data"], spec="bayes_gdp", sample=k) for k in ("paper", "full"))
+    assert paper["5y"].isna().tolist() == [True] * 28 + [False] * 32
+    assert full["y"].isna().tolist() == (full.index.year == 2020).tolist()
+    assert np.polyfit(range(len(full) - 4), full["y"].dropna(), 1) == pytest.approx(0, abs=1e-9)
+    assert select(prepared["data"], spec="gmm_gdp")[["y", "5y"]].notna().all(axis=None)
+
+
+@pytest.mark.slow
+def test_a_bayesian_fit_passes_between_jobs_and_its_short_runs_give_no_verdict(checks, tmp_path):
+    spec = DESIGN.specs["bayes_gdp_persistent"].model_copy(update={"samples": ["full"]})
+    design = DESIGN.model_copy(update={"specs": {"mine": spec}})
+    results = prepare(made_up("pre_curve"), design, None)
+    every = bayes.cases(results, design.specs, {spec.model: PIPELINE / f"models/{spec.model}.mod"})
+    save(bayes.search(every, 2, 1), tmp_path / "peaks")
+    results |= load(tmp_path / "peaks")
+    short, fresh = Sampler(particles=16, rounds=1), Coverage(draws=10)
+    results |= merge(bayes.sample(every, results, short, index, 1) for index in range(2))
+    results |= coverage.draw(every, results, fresh, range(2), 1)
+    alone = coverage.draw(every, results, fresh, [1], 1)["covered"]
+    assert alone.iloc[0].tolist() == results["covered"].iloc[1].tolist()
+    results = merge([results, summary.summarise(every, results, 1), checks])
+    fit = Estimates(results, "mine", "full")
+    assert sum(fit[f"slope.{shock}.leads_4"] for shock in every[0].model.shocks) == pytest.approx(1)
+    assert fit["coverage.replications"] == 2 and "sd_target.coverage" in fit and fit.flag("beta")
+    chapter = written(results, tmp_path)[0]
+    assert {claim["verdict"] for claim in chapter["claims"]} == {"cannot tell"}
+    assert "too short" in chapter["answers"][0]
 
 
 def test_only_gmm_specs_can_be_bootstrapped():
@@ -233,6 +287,8 @@ def test_the_check_values_on_brazilian_data(shared, tmp_path):
     table = Estimates(prepared, "data", "paper")
     found = [table[f"ipca_12m.{k}"] for k in ("mean", "median", "sd")]
     assert found == pytest.approx([6.836, 6.060, 3.613], abs=5e-4)
+    found = [table[f"selic.correlation_yield_{k}.month_before"] for k in ("3m", "6m", "1y")]
+    assert found == pytest.approx([0.963, 0.942, 0.905], abs=5e-4)
     affine = criterion(load_model(MODEL), prepared["data"][["pi", "y", "i", "1y", "5y"]].to_numpy())
     first = affine.weighted(np.linalg.inv(affine.normal_covariance()))
     known = np.r_[0.542, 0.117, 2.32, 6.85, 0.793, 1.15, 0, 0.808, 0.948, 0.997, np.ones(5)]

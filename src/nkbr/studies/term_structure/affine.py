@@ -56,7 +56,7 @@ class Affine:
             model.steady_point(),
             np.array([model.values.index(name) for name in own.names], dtype=np.int64),
             np.array(observed, dtype=np.int64),
-            model.variables.index(short),
+            np.eye(len(model.variables))[model.variables.index(short)],
             np.array(maturities, dtype=np.int64),
             products=np.empty((0, 0)),
             periods=0,
@@ -103,7 +103,8 @@ class Affine:
             return None
         shocks = self.stacked @ system.weights.T
         sizes = theta[len(self.coefficients) :] * np.sqrt((shocks**2).mean(axis=0))
-        return Reading(system.p, system.q * sizes, system.m, sizes, shocks / sizes)
+        impact = system.impact * sizes
+        return Reading(system.transition, impact, system.observation, sizes, shocks / sizes)
 
     def moments(self, shocks: Floats) -> Floats:
         """By period: each shock times each lagged instrument, then ``vech(u u' - I)``."""

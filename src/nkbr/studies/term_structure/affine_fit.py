@@ -15,6 +15,7 @@ from nkbr.estimate.search.peaks import Peak
 from nkbr.studies.term_structure.affine import Affine, Reading
 
 SEEDS = 8  # peaks of one criterion from which the next is climbed
+UNCONVERGED = "search not converged"
 Quantities = Callable[[Floats, Reading], Mapping[str, float]]
 
 
@@ -112,12 +113,9 @@ def _slopes(step: Step, free: Any, function: Callable[[Floats, Reading], Floats]
 
 
 def standard_errors(step: Step, quantities: Quantities) -> Floats:
-    """Of functions of a FIML or second-step estimate, holding parameters on a bound fixed.
-
-    NaN for a quantity that depends on those alone, and for all if the curvature is singular.
-    """
+    """Of functions of a FIML or second-step estimate; NaN if the curvature is singular."""
     affine = step.objective
-    free = (affine.box.on_bound(step.theta) == 0) & (affine.box.lower < affine.box.upper)
+    free = affine.box.lower < affine.box.upper
     if len(affine.problem.weight):
         slopes = _slopes(step, free, lambda _, found: affine.moments(found.shocks).mean(axis=0))
         information = affine.problem.periods * slopes.T @ affine.problem.weight @ slopes
@@ -131,15 +129,15 @@ def standard_errors(step: Step, quantities: Quantities) -> Floats:
 def rows(step: Step, quantities: Quantities, errors: bool = True) -> list[dict[str, Any]]:
     """The quantities as rows for `nkbr.results.estimates`, with what a reader must know flagged.
 
-    Standard errors assume a smooth peak, so a search that did not converge gets none.
+    Standard errors assume a smooth peak inside the bounds, so no other estimate gets any.
     """
-    errors = errors and step.peaks[0].status == CONVERGED
     box, values, out = step.objective.box, quantities(step.theta, step.reading), []
     sides = box.named(box.on_bound(step.theta))
+    errors = errors and step.peaks[0].status == CONVERGED and not any(sides.values())
     found = standard_errors(step, quantities) if errors else np.full(len(values), np.nan)
     for (name, value), error in zip(values.items(), found, strict=True):
         row: dict[str, Any] = {"quantity": name, "value": value, "std_error": error}
-        flags = ["search not converged"] * (step.peaks[0].status != CONVERGED)
+        flags = [UNCONVERGED] * (step.peaks[0].status != CONVERGED)
         if side := sides.get(name):
             flags.append(f"on its {'lower' if side < 0 else 'upper'} bound")
         elif error > 0:

@@ -13,11 +13,11 @@ from nkbr.model.solve.solution import propagate
 from nkbr.results import Bundle, estimates, merge, notice, select
 from nkbr.studies.term_structure.affine import Reading
 from nkbr.studies.term_structure.affine_fit import two_steps
-from nkbr.studies.term_structure.affine_loops import yield_loadings
 from nkbr.studies.term_structure.data import QUARTERS
 from nkbr.studies.term_structure.fit import CurveCase
 from nkbr.studies.term_structure.implied import claim, dynamics, parameters
 from nkbr.studies.term_structure.settings import Spec
+from nkbr.studies.term_structure.yields import yield_loadings
 
 BURN = 500
 
@@ -36,7 +36,7 @@ def resample(case: CurveCase, reading: Reading, rng: np.random.Generator) -> Flo
     observed = propagate(reading.transition, np.zeros(n), impulses)[BURN:] @ reading.observation.T
     if not case.spec.ten_year:
         return observed
-    yields = yield_loadings(reading.transition, case.affine.problem.short, QUARTERS["10y"])
+    yields = yield_loadings(reading.transition, case.affine.problem.rate, QUARTERS["10y"])
     pricing = np.linalg.solve(reading.observation.T, yields[-1] - yields[0])
     return np.column_stack([observed, data[:, n] + (observed - data[:, :n]) @ pricing])
 
@@ -81,7 +81,7 @@ def draw(
     return merge(parts)
 
 
-def _summary(draws: pd.DataFrame, observed: float) -> list[dict[str, Any]]:
+def _summary(draws: pd.DataFrame, observed: float, degenerate: bool) -> list[dict[str, Any]]:
     fitted = draws.dropna(subset="j_statistic").drop(columns="replication")
     p_value = (1 + (fitted["j_statistic"] >= observed).sum()) / (1 + len(fitted))
     error = np.sqrt(p_value * (1 - p_value) / len(fitted))
@@ -99,18 +99,22 @@ def _summary(draws: pd.DataFrame, observed: float) -> list[dict[str, Any]]:
         else:
             lower, middle, upper = values.quantile([0.025, 0.5, 0.975])
             row = {"quantity": f"{name}.bootstrap_median", "value": middle}
-            out.append(row | {"lower": lower, "upper": upper, "interval": "95% percentile"})
-    return out
+            band = {"lower": lower, "upper": upper, "interval": "95% percentile"}
+            out.append(row if degenerate else row | band)
+    return [row | {"flag": "degenerate fit" * degenerate} for row in out]
 
 
 def summarise(results: Bundle, specs: Mapping[str, Spec], file: str) -> Bundle:
-    """The p-value of J, percentile intervals, and how often the paper's claim holds."""
+    """The p-value of J, how often the paper's claim holds, and percentile intervals.
+
+    A degenerate fit gets no intervals: the bootstrap is inconsistent at a bound (Andrews 2000).
+    """
     parts = []
     for case in CurveCase.each(results if "draws" in results else {}, specs, file):
         draws = case.rows(results["draws"])
-        own = case.rows(results["estimates"])
+        own = case.rows(results["estimates"]).set_index("quantity")["value"]
         if draws["j_statistic"].notna().any():
-            rows = _summary(draws, own.set_index("quantity").at["j_statistic", "value"])
+            rows = _summary(draws, own["j_statistic"], bool(own["degenerate"]))
             parts.append(case.tagged({"estimates": estimates("", "", rows)}))
         elif len(draws):
             parts.append(case.tagged(notice("warning", "Every bootstrap replication failed.")))

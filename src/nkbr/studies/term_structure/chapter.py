@@ -1,12 +1,26 @@
-"""The term structure: GMM and FIML, the unobserved states, and what moves the curve."""
+"""The term structure: what moves the curve in the Bayesian fits, and the paper's own fits below."""
 
-from nkbr.report import lookup
+import math
+
+from nkbr.report import figures as shared
 from nkbr.report.chapter import Chapter
-from nkbr.report.lookup import Estimates, each
-from nkbr.report.text import listing, number, percent
-from nkbr.results import Bundle, select
-from nkbr.studies.term_structure import figures, tables
-from nkbr.studies.term_structure.tables import COEFFICIENTS
+from nkbr.report.lookup import Estimates
+from nkbr.report.text import listing, number
+from nkbr.results import Bundle
+from nkbr.studies.term_structure import claims, figures, replication, tables
+from nkbr.studies.term_structure.claims import chance, rejections, settled
+from nkbr.studies.term_structure.words import (
+    CLAIM,
+    FACTORS,
+    HORIZONS,
+    MATURITIES,
+    OBSERVED,
+    SHOCKS,
+    ahead,
+    fits_by,
+    label,
+    title,
+)
 
 TITLE = "Term structure"
 QUESTION = "Which shocks move the level, slope and curvature of the yield curve?"
@@ -24,255 +38,241 @@ EXHIBITS = {
     "Figure 6": "Variance decomposition of level, slope and curvature",
     "Figure 7": "Responses of yields",
 }
-PRINTED_CUTOFF = 14.611  # the paper's 5% critical value of J
+SENSIBLE = 3.0  # points between the implied and the announced target, in root mean square
+COVERED = 0.92
+SHORTER = {"e_premium": "Premium"}
 
 
-class Sections:
-    """The chapter's parts, which share the results and the model's names."""
+def _evidence(fit: Estimates) -> float:
+    """The log marginal likelihood, with the priors cut to where the model has a solution."""
+    return fit["log_marginal_likelihood"] - math.log(fit["prior.solved"])
 
-    def __init__(self, chapter: Chapter, results: Bundle) -> None:
-        self.chapter, self.results = chapter, results
-        names = results["glossary"].set_index("name")
-        self.meanings = names["meaning"].to_dict()
-        self.shocks = names.loc[names["kind"] == "shock", "meaning"].to_dict()
-        self.fits = [fit for fit in each(results) if "converged" in fit]
-        self.printed = lookup.printed(results, "gmm_industrial_production", "paper")
 
-    def extrapolated(self, fit: Estimates) -> float:
-        """The share of the fit's quarters that use an extrapolated yield."""
-        return float(fit.frame("data")["extrapolated"].mean())
+def _leader(fit: Estimates) -> str:
+    shock, odds = tables.leader(fit, "level", HORIZONS[-1])
+    who = f"{SHOCKS[shock].lower()} shocks lead (probability {chance(odds)})"
+    return f"{who if odds >= 0.5 else 'no one shock leads'} if we assume {label(fit)}"
 
-    def basis(self, fit: Estimates) -> str:
-        """The spec and dates for a caption, with any extrapolation."""
-        share = self.extrapolated(fit)
-        mark = f", with yields extrapolated in {percent(share)} of quarters" * (share > 0)
-        return f"{fit.spec} on {fit.dates}{mark}"
 
-    def data(self) -> None:
-        """Tables 1 and 2."""
-        for fit in each(self.results, ["data"]):
-            for kind, table in tables.description(fit).items():
-                caption = (
-                    f"Monthly {kind}, {fit.dates}. Rates are in % a year, yields at the month's end"
-                    " and compounded continuously; production is in % of its level a year before."
-                )
-                paper = ["Table 2" if kind == "autocorrelations" else "Table 1"]
-                self.chapter.table(f"{kind}_{fit.sample}", table, caption, paper, folded=True)
+def _answer(fits: list[Estimates]) -> str:
+    if not all(map(settled, fits)):
+        return "The sampler's runs are too short to say what moves the curve."
+    leaders = {k: {tables.leader(fit, k, h)[0] for fit in fits for h in HORIZONS} for k in CLAIM}
+    known = {
+        factor: SHOCKS[shock].lower()
+        for factor, shocks in leaders.items()
+        for shock in shocks
+        if claims.verdict(fits, f"{factor}.{shock}.leads") == "holds"
+    }
+    said = [f"{shock} shocks drive the curve's {factor}" for factor, shock in known.items()]
+    if unknown := [factor for factor in CLAIM if factor not in known]:
+        rest = listing(unknown).replace(" and ", " or ")
+        said.append(f"the data cannot tell which shock drives the curve's {rest}")
+    text = f"On {fits[0].dates}, {listing(said)}."
+    text += f" For the level {ahead(HORIZONS[-1])} ahead, {', and '.join(map(_leader, fits))}."
+    failed = [
+        f"that {SHOCKS[shock].lower()} shocks drive the {factor}"
+        for factor, shock in CLAIM.items()
+        if claims.verdict(fits, f"{factor}.{shock}.leads") == "fails"
+    ]
+    if failed:
+        text += f" The paper's claim{'s' * (len(failed) > 1)} {listing(failed)}"
+        text += f" fail{'s' * (len(failed) == 1)}{' in each model' * (len(fits) > 1)}."
+    if all(map(rejections, fits)):
+        text += " No version of the model passes its predictive checks."
+    return text
 
-    def _test(self, fit: Estimates) -> str:
-        j, p = fit["j_statistic"], fit["j.asymptotic_p"]
-        text = (
-            f" Hansen's J is {number(j)} on {fit['j.degrees']:.0f} degrees of freedom, so the"
-            f" chi-square test {'rejects' if p <= 0.05 else 'does not reject'} the model at 5%."
+
+def _models(chapter: Chapter, fits: list[Estimates]) -> None:
+    text = (
+        "We fit it by Bayesian methods to inflation, output, the Selic rate, and the 1-, 2- and"
+        " 5-year spreads over the overnight rate. Each spread has a measurement error, and a term"
+        " premium p, whose weight grows with maturity, moves them all. A yield that was not quoted"
+        " is left out."
+    )
+    data = fits[0].frame("data")
+    if len(gap := data.index[data["y"].isna()]):
+        text += f" So is output in the pandemic, {gap[0]} to {gap[-1]}."
+    if len({label(fit) for fit in fits}) > 1:
+        text += (
+            " With the paper's shocks, those to supply, demand and policy last one quarter, so only"
+            " the target and natural output can carry slow movements in rates. With persistent"
+            " shocks those three are AR(1), and so is the target."
         )
-        if "j.bootstrap_p" in fit:
-            p, error = fit["j.bootstrap_p"], fit.get("j.bootstrap_p", "std_error")
-            draws = fit["bootstrap.replications"] - fit["bootstrap.failed"]
-            least = p < 1.5 / (1 + draws)
-            noise = "the least that they allow" if least else f"simulation error {number(error, 1)}"
-            text += (
-                f" In {fit['bootstrap.replications']:.0f} samples simulated from the estimate"
-                f" ({fit['bootstrap.failed']:.0f} failed fits, {fit['bootstrap.unconverged']:.0f}"
-                f" not converged) the 5% cutoff is {number(fit['j.bootstrap_critical_5'])} rather"
-                f" than {number(fit['j.critical_5'])}. The bootstrap p-value is {number(p, 2)}"
-                f" ({noise}), which {'rejects' if p <= 0.05 else 'does not reject'} the model."
-            )
-        return text
+    chapter.paragraph(text)
+    chapter.equations(fits[0].frame("posterior_equations"))
 
-    def _doubts(self, fit: Estimates) -> list[str]:
-        data, paths, doubts = fit.frame("data"), fit.frame("paths"), []
-        if bounded := [name for name in COEFFICIENTS if "bound" in fit.flag(name)]:
-            doubts.append(f"It is on a bound in {listing(bounded)}.")
-        if not fit["converged"]:
-            edge = fit["next_root"] - fit["largest_root"] < 0.005
-            where = "It lies where the forward solution stops existing"
-            where = where if edge else "The search did not confirm a smooth peak"
-            doubts.append(f"{where}, so it has no standard errors.")
-        if fit["climbs_at_best"] < 3 or fit["first_step.climbs_at_best"] < 3:
-            doubts.append("Few climbs reached this peak, so a longer search may find a better one.")
-        peaks = fit.frame("peaks")
-        peaks = select(peaks, step="first_step" if "j_statistic" in fit else "final")
-        best, close = peaks.iloc[0], peaks[peaks["criterion"] < peaks["criterion"].min() + 2]
-        if len(rivals := close[(close["beta"] - best["beta"]).abs() > 0.5]):
-            rival = rivals.iloc[0]
-            doubts.append(
-                f"A rival peak, with a policy response of {number(rival['beta'])}, fits nearly as"
-                f" well: its criterion is {rival['criterion']:.1f} against {best['criterion']:.1f}."
-            )
-        for hidden, seen in (("yn", "y"), ("target", "pi")):
-            if (ratio := paths[hidden].std() / data[seen].std()) > 3:
-                name, other = (self.meanings[k].lower() for k in (hidden, seen))
-                doubts.append(
-                    f"The implied {name} varies {number(ratio, 2)} times as much as {other}, so it"
-                    " is no more than a factor that fits the spreads."
-                )
-        return doubts
 
-    def estimate(self, fit: Estimates, folded: bool) -> None:
-        """One fit's parameters, test, states and yields."""
-        chapter, basis = self.chapter, self.basis(fit)
-        kind = "determinate" if fit["determinate"] else "indeterminate"
+def _drivers(chapter: Chapter, fits: list[Estimates], lead: bool) -> None:
+    sample, dates = fits[0].sample, fits[0].dates
+    if len(fits) > 1:
+        second, best = sorted(fits, key=_evidence)[-2:]
+        gap = _evidence(best) - _evidence(second)
+        text = f"On {dates}, the marginal likelihood favours {label(best)} over {label(second)}"
+        text += f" by {gap:.0f} log points." if gap >= 3 else " by too little to choose."
+        chapter.paragraph(text)
+    elif rejections(fits[0]):
         chapter.paragraph(
-            f"For {basis}, expected inflation has a weight of {number(fit['delta'])}, the Phillips"
-            f" curve a slope of {number(fit['kappa'], 2)}, and the policy response to inflation is"
-            f" {number(fit['beta'])}. The model is {kind} there."
-            + (self._test(fit) if "j_statistic" in fit else "")
+            f"On {dates} there is one fit, with {label(fits[0])}. The data reject it, so it gives"
+            " no verdict on what moves the curve."
         )
-        if doubts := self._doubts(fit):
-            chapter.caveat(f"Take the estimate on {fit.dates} with care. {' '.join(doubts)}")
-        table = tables.parameters(fit, self.meanings, self.printed)
-        caption = f"Estimates of {basis}. A star marks a bound."
-        chapter.table(f"estimates_{fit.sample}", table, caption, ["Table 4"], folded=folded)
-        data, paths = fit.frame("data"), fit.frame("paths")
-        figure, paper = figures.states(data, paths), ["Figure 1", "Figure 2"]
-        caption = f"The states that the spreads reveal, for {basis}."
-        chapter.figure(f"states_{fit.sample}", figure, caption, paper, folded)
-        errors = {name: fit[f"yield_{name}.rmse"] for name in figures.MATURITIES}
-        caption = f"Yields and the model's root mean square error in points, for {basis}."
-        figure = figures.yields(data, paths, errors)
-        chapter.figure(f"yields_{fit.sample}", figure, caption, ["Figure 4"], folded)
+    caption = (
+        f"What moves the curve, {dates}: posterior mean shares of forecast error variance with 95%"
+        " intervals, and posterior probabilities of having the largest share."
+    )
+    chapter.table(f"drivers_{sample}", tables.drivers(fits), caption, folded=not lead)
+    figure = figures.factor_shares({title(fit): fit.frame("posterior_dynamics") for fit in fits})
+    caption = f"Forecast error variance by shock, {dates}: posterior means."
+    chapter.figure(f"posterior_variances_{sample}", figure, caption, ["Figure 6"], not lead)
 
-    def variants(self) -> None:
-        """Every spec side by side, and the tests of normality."""
-        fits, chapter = self.fits, self.chapter
-        betas, many = [fit["beta"] for fit in fits], sum(not fit["determinate"] for fit in fits)
+
+def _target(fit: Estimates) -> str:
+    """Whether the implied target looks like one."""
+    target, announced = fit.frame("posterior_paths")["target"], fit.frame("data")["announced"]
+    low, high = (f"{end:.1f}".replace("-", "−") for end in (target.min(), target.max()))
+    text = f"Under {label(fit)} the implied target runs from {low}% to {high}% a year"
+    if announced.notna().sum() < 2:
+        return f"{text}."
+    gap = ((target - announced) ** 2).mean() ** 0.5
+    text += f", and its root mean square distance from the announced one is {gap:.1f} points."
+    if gap > SENSIBLE or target.min() < 0:
+        text += " That is no credible target, but a factor that fits the spreads."
+    return text
+
+
+def _states(chapter: Chapter, fits: list[Estimates], lead: bool) -> None:
+    sample, dates, data = fits[0].sample, fits[0].dates, fits[0].frame("data")
+    text = f"On {dates}, inflation averaged {data['pi'].mean():.1f}%"
+    if (announced := data["announced"]).notna().any():
+        text += (
+            f" and the announced target lay between {announced.min():g}% and {announced.max():g}%"
+        )
+    text += (
+        ". The implied target is centred on the model's long-run mean of inflation."
+        if lead
+        else "."
+    )
+    chapter.paragraph(f"{text} {' '.join(map(_target, fits))}")
+    figure = figures.posterior_states(data, {title(f): f.frame("posterior_paths") for f in fits})
+    caption = f"The unobserved states, {dates}: posterior medians. The premium is around its mean."
+    paper = ["Figure 1", "Figure 2"]
+    chapter.figure(f"posterior_states_{sample}", figure, caption, paper, not lead)
+
+
+def _parameters(chapter: Chapter, fits: list[Estimates], lead: bool) -> None:
+    sample, dates = fits[0].sample, fits[0].dates
+    caption = f"Prior and posterior means with 95% intervals, {dates}."
+    chapter.table(f"posterior_{sample}", tables.posteriors(fits), caption, folded=not lead)
+    for fit in fits if lead else ():
+        frame, basis = fit.frame("posterior_dynamics"), f"under {label(fit)}, {dates}"
+        lines = {"response": "Posterior median"}
+        figure = shared.responses(frame, lines, FACTORS, SHOCKS | SHORTER, "Quarters", "95% band")
+        caption = f"Responses in points to shocks of one standard deviation, {basis}."
+        chapter.figure(f"responses_{fit.spec}", figure, caption, ["Figure 5"], True)
+    fit = max(fits, key=_evidence)
+    errors = {name: fit[f"yield_{name}.rmse"] for name in MATURITIES}
+    figure = figures.yields(fit.frame("data"), fit.frame("posterior_paths"), errors)
+    caption = (
+        f"Yields and the root mean square error in points, under {label(fit)}, {dates}. Only the"
+        " 1-, 2- and 5-year yields were fitted."
+    )
+    chapter.figure(f"posterior_yields_{sample}", figure, caption, ["Figure 4"], True)
+
+
+def _misfit(fit: Estimates) -> str:
+    faults = []
+    for kind in rejections(fit):
+        name = max((abs(fit[f"check.{name}.{kind}"]), name) for name in OBSERVED)[1]
+        size = number(fit[f"check.{name}.{kind}"], 2)
+        size = f"excess kurtosis {size}" if kind == "kurtosis" else size
+        series = "the " * (name not in ("pi", "y")) + OBSERVED[name].lower()
+        faults.append(f"{claims.CHECKS[kind]} ({size} for {series})")
+    found = f"the errors {listing(faults)}" if faults else "neither check rejects the model"
+    return f"Under {label(fit)} on {fit.dates}, {found}."
+
+
+def _checks(chapter: Chapter, fits: list[Estimates]) -> None:
+    chapter.heading("Can these fits be trusted?")
+    chapter.paragraph(
+        "A right model's forecast errors are unpredictable and, here, normal. We compare the data's"
+        " with those of samples simulated from the posterior. " + " ".join(map(_misfit, fits))
+    )
+    if any(map(rejections, fits)):
+        chapter.caveat(
+            "The intervals and probabilities of a rejected model show what follows from that model."
+            " They can refute a claim that was drawn from it, but do not measure Brazil's shocks."
+        )
+    caption = (
+        "Forecast errors: first autocorrelation and excess kurtosis, with predictive p-values."
+    )
+    chapter.table("checks", tables.checks(fits), caption, folded=True)
+    if tried := [fit for fit in fits if "coverage.replications" in fit]:
         chapter.paragraph(
-            f"Across all {len(fits)} fits the policy response runs from {number(min(betas))} to"
-            f" {number(max(betas))}, and the model is indeterminate in {many}."
+            "To test the 95% intervals, we take a posterior draw as the truth, simulate a sample"
+            " like ours, and estimate again. " + " ".join(map(_coverage, tried))
         )
-        table = tables.overview(fits, [self.extrapolated(fit) for fit in fits])
-        chapter.table("specs", table, "Every spec and sample. A star marks a bound.")
-        caption = "The five best ends of each search. For FIML the criterion is −2 log-likelihood."
-        peaks = self.results["peaks"][
-            ["spec", "sample", "step", "criterion", "climbs", "converged"]
-        ]
-        peaks = peaks.join(self.results["peaks"][COEFFICIENTS])
-        shares = {(fit.spec, fit.sample): round(100 * self.extrapolated(fit)) for fit in fits}
-        peaks["extrapolated, %"] = [
-            shares[key] for key in zip(peaks["spec"], peaks["sample"], strict=True)
-        ]
-        chapter.table("peaks", peaks, caption, digits=4, folded=True)
-        if fits := [fit for fit in fits if "loglik" in fit]:
-            tests = [fit[f"{shock}.jarque_bera_p"] for fit in fits for shock in self.shocks]
-            table = tables.normality(fits, self.shocks, [self.extrapolated(f) for f in fits])
-            caption = (
-                "Jarque-Bera statistics of FIML's shocks, with p-values. Normality, which FIML"
-                f" assumes, is rejected at 5% in {sum(p <= 0.05 for p in tests)} of {len(tests)}."
-            )
-            chapter.table("normality", table, caption, ["Table 3"])
-
-    def dynamics(self, fit: Estimates, stem: str, basis: str, folded: bool) -> None:
-        """The paper's claim, the variance decompositions and the responses."""
-        chapter, frame = self.chapter, fit.frame("dynamics")
-        table = tables.claim(fit, frame, self.shocks)
-        holds = (table["paper names"] == table["largest"]).groupby(table["factor"], sort=False)
-        verdicts = [
-            f"{'holds' if own.all() else 'holds at one horizon' if own.any() else 'fails'} for {k}"
-            for k, own in holds
-        ]
-        chapter.paragraph(f"For {basis}, the claim {listing(verdicts)}.")
-        caption = f"The share of forecast error variance due to the shock named, for {basis}."
-        chapter.table(f"claim_{stem}", table, caption, digits=2, folded=folded)
-        figure, paper = figures.shares(frame, self.shocks), ["Figure 3", "Figure 6"]
-        caption = f"Forecast error variance by shock, for {basis}."
-        chapter.figure(f"variances_{stem}", figure, caption, paper, folded)
-        for name, lines, exhibit in [
-            ("factors", figures.FACTORS, "Figure 5"),
-            ("yields", figures.YIELDS, "Figure 7"),
-        ]:
-            figure = figures.responses(frame, lines, self.shocks)
-            caption = f"Responses of the {name} to shocks of one standard deviation, for {basis}."
-            chapter.figure(f"responses_{name}_{stem}", figure, caption, [exhibit], folded)
-
-    def published(self) -> None:
-        """The model at the paper's own values, and where the paper contradicts itself."""
-        if not (fit := Estimates(self.results, "published", "none")):
-            return
-        chapter, printed, root = self.chapter, self.printed, fit["largest_root"]
-        chapter.heading("The model at the paper's values")
-        text = f"At the published estimates the forward solution's largest root is {root:.4f}."
-        if root > 1:
-            text += " It is explosive: some responses below never die out."
-        if abs(fit["phi1"] - printed["phi1"]) > 0.005:
-            clash = (
-                f"The paper's d of {printed['d']:g} gives phi1 = {fit['phi1']:.3f}, not the"
-                f" {printed['phi1']:g} that it prints."
-            )
-            text += f" {clash} We use its d."
-            chapter.explain(".*/(d|phi[123])", clash)
-        chapter.caveat(text)
-        self.dynamics(fit, "published", "the paper's values", folded=bool(self.fits))
-        if root > 1:
-            reason = "The published estimates are explosive, so our search cannot reach them."
-            chapter.explain(r"gmm.*/\w+", reason)
-
-    def recovery(self) -> None:
-        """Both estimators on simulated data."""
-        truth = Estimates(self.results, "recovery_truth", "simulated")
-        fits = {
-            k.upper(): Estimates(self.results, f"recovery_{k}", "simulated")
-            for k in ("gmm", "fiml")
-        }
-        table = tables.recovery(truth, fits)
-        close = {
-            k: ((table[k] - table["truth"]).abs() <= 3 * table[f"{k} error"]).sum() for k in fits
-        }
-        self.chapter.heading("Do the estimators work? A check on simulated data")
-        self.chapter.paragraph(
-            f"We simulate {truth['periods']:,.0f} quarters from known parameters, and search"
-            f" without being told them. Of the {len(table)} estimates, {close['GMM']} by GMM and"
-            f" {close['FIML']} by FIML lie within three standard errors of the truth. This tests"
-            " the method and says nothing about Brazil."
-        )
-        caption = "Simulated data: known parameters, their estimates and standard errors."
-        self.chapter.table("recovery", table, caption, digits=4, folded=bool(self.fits))
+        caption = "How often each 95% interval held the truth, with the simulation error in points."
+        chapter.table("coverage", tables.coverage(tried), caption, folded=True)
+    worst = max(fit["max_rhat"] for fit in fits)
+    chapter.paragraph(
+        f"Each posterior comes from {fits[0]['chains']:.0f} independent runs of a tempered sampler."
+        f" The largest R-hat is {worst:.3f}; above 1.05 the runs would disagree."
+    )
+    chapter.table("sampler", tables.sampler(fits), "The sampler's runs.", digits=4, folded=True)
+    caption = "Each peak with 1% of a posterior or more: its mass, and the parameters there."
+    chapter.table("posterior_peaks", tables.masses(fits), caption, folded=True)
 
 
-def _explain(chapter: Chapter, fit: Estimates) -> None:
-    chapter.explain("data/.*yield.*", "The paper does not say how it builds or extends its yields.")
-    chapter.explain("data/.*production.*", "The paper's series II is read as 12-month growth.")
-    chapter.explain("fiml.*", "The paper prints no FIML estimates, so its residuals are unknown.")
-    if "j.critical_5" in fit:
-        text = f"The paper compares J with {PRINTED_CUTOFF}, which is from the wrong tail:"
-        chapter.explain(".*/j_statistic", f"{text} the 5% value is {fit['j.critical_5']:.2f}.")
+def _coverage(fit: Estimates) -> str:
+    count = fit["coverage.replications"]
+    shares, own = (tables.rate(fit, f"coverage.{k}") for k in ("shares", "parameters"))
+    wrong = round(count * fit["coverage.wrong_verdict"])
+    text = (
+        f"In {count:.0f} samples under {label(fit)} on {fit.dates}, the intervals held the truth"
+        f" {shares} of the time for the shares that the paper names, and {own} for the parameters."
+        f" This model alone gave a wrong verdict in {wrong or 'none'} of them."
+    )
+    if fit["coverage.shares"] + 2 * fit.get("coverage.shares", "std_error") < COVERED:
+        text += " So its intervals for the shares are too narrow."
+    return text
 
 
 def write(chapter: Chapter, results: Bundle) -> None:
     """Write the chapter."""
-    sections = Sections(chapter, results)
+    fits = fits_by(results, "bayes")
+    today, paper = ([fit for fit in fits if fit.sample == k] for k in ("full", "paper"))
+    samples, classical = [own for own in (today, paper) if own], fits_by(results, "gmm", "fiml")
+    claims.register(chapter, today, paper)
+    if samples:
+        chapter.answer(_answer(samples[0]))
+    elif classical:
+        chapter.answer("No Bayesian fit was run, and the paper's own estimators cannot tell.")
+    else:
+        chapter.answer(
+            "This vintage cannot tell: it lacks the data to fit a yield curve. The chapter shows"
+            " the model at the paper's values, and tests its estimators on simulated data."
+        )
     chapter.paragraph(
         "A quarterly model joins 12-month inflation, output and the Selic rate to two things that"
         " nobody observes: natural output, and the inflation target that the central bank really"
-        " pursues. A yield is the average short rate expected over its life, plus a constant, so"
-        " the 1- and 5-year spreads over the overnight rate reveal both. The model can have many"
-        " stable solutions; we take the forward one, which has no bubble."
-    )
-    chapter.equations(results["equations"])
-    chapter.paragraph(
-        "The paper claims that target shocks drive the curve's level (the mean of the short, 1- and"
+        " pursues. A yield is the average short rate expected over its life, plus a premium. The"
+        " model can have many stable solutions; we take the forward one, which has no bubble. The"
+        " paper claims that target shocks drive the curve's level (the mean of the short, 1- and"
         " 5-year rates) and its slope (10 years less the short rate), and that policy shocks drive"
-        " its curvature (the short and 5-year rates less twice the 1-year rate). We say that the"
-        " claim holds where that shock has the largest share of forecast error variance."
+        " its curvature (the short and 5-year rates less twice the 1-year rate)."
     )
-    sections.data()
-    main = [fit for fit in sections.fits if fit.spec == sections.fits[0].spec]
-    if main:
-        chapter.heading("Estimates")
-        chapter.paragraph(
-            "GMM asks that the five shocks be unpredictable from last quarter's data, uncorrelated,"
-            " and of the sizes estimated. Its first step weights these moments as normal shocks"
-            " would, and its second by their covariance in the sample. With nearly as many moments"
-            " as quarters that covariance is fragile, so prefer the bootstrap to standard errors."
-        )
-        for fit in main:
-            sections.estimate(fit, folded=fit is not main[0])
-        sections.variants()
-        chapter.heading("What moves the curve")
-        for fit in main:
-            sections.dynamics(fit, fit.sample, sections.basis(fit), folded=fit is not main[0])
-        _explain(chapter, Estimates(results, sections.printed.spec, "paper"))
+    if samples:
+        _models(chapter, samples[0])
+        sections = {"What moves the curve": _drivers, "Is the implied target sensible?": _states}
+        for heading, section in (sections | {"Parameters, responses and fit": _parameters}).items():
+            chapter.heading(heading)
+            if section is _drivers:
+                chapter.paragraph(claims.RULE)
+            for own in samples:
+                section(chapter, own, own is samples[0])
+        _checks(chapter, fits)
     else:
-        reasons = select(results["notices"], kind="not run")["text"]
-        chapter.caveat(f"Nothing in this chapter is estimated on Brazilian data. {reasons.iloc[0]}")
-    sections.published()
-    sections.recovery()
+        chapter.equations(results["equations"])
+    replication.estimated(chapter, results)
+    replication.published(chapter, results, folded=bool(fits or classical))
+    replication.recovery(chapter, results)

@@ -10,11 +10,9 @@ from nkbr.model.solve.solvers import forward
 from nkbr.model.typeset import equations, glossary
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.term_structure.affine_fit import fiml, rows, two_steps
-from nkbr.studies.term_structure.affine_loops import yield_loadings
 from nkbr.studies.term_structure.data import QUARTERS, SPREADS
 from nkbr.studies.term_structure.fit import criterion
 from nkbr.studies.term_structure.implied import (
-    SHORT,
     claim,
     derived,
     dynamics,
@@ -22,6 +20,7 @@ from nkbr.studies.term_structure.implied import (
     size_name,
     stability,
 )
+from nkbr.studies.term_structure.yields import priced_rate, yield_loadings
 
 LONG = 50_000  # simulated quarters
 
@@ -49,7 +48,7 @@ def simulate(model: Model, periods: int, rng: np.random.Generator) -> Floats:
     """The observables under the model file's values and normal shocks."""
     solution = model.solve(solver="forward")
     states = solution.simulate(periods, rng, burn=500)
-    yields = yield_loadings(solution.transition, model.variables.index(SHORT), 40)
+    yields = yield_loadings(solution.transition, priced_rate(model), 40)
     spreads = yields[[QUARTERS[name] - 1 for name in SPREADS]] - yields[0]
     return np.hstack([states[model.description.observed], states.to_numpy() @ spreads.T])
 

@@ -16,11 +16,12 @@ from nkbr.prepare.linking import link
 from nkbr.prepare.seasonal import adjust
 from nkbr.prepare.trends import percent_gap
 from nkbr.results import Bundle, estimates, merge, notice
-from nkbr.studies.common.samples import attempt, attempt_each, cut, fetch, span_row
-from nkbr.studies.term_structure.settings import Design
+from nkbr.studies.common.samples import SHORTEST, attempt, attempt_each, cut, fetch, span_row
+from nkbr.studies.term_structure.settings import Design, Spec
 
 QUARTERS = {"3m": 1, "6m": 2, "1y": 4, "2y": 8, "5y": 20, "10y": 40}
 SPREADS = ["1y", "5y"]  # those that reveal the unobserved states
+NOISY = ["1y", "2y", "5y"]  # those that the Bayesian fits observe, with errors
 NEW, OLD = "industrial_production_nsa", "industrial_production_old_nsa"
 LAGS = [1, 2, 3, 5, 8, 10]
 
@@ -71,6 +72,28 @@ def _observed_run(ends: pd.DataFrame, used: list[str], start: str) -> pd.DataFra
     return quoted[run == run.mode().iloc[-1]]
 
 
+def _without(gap: pd.Series, span: Span) -> pd.Series:
+    """A gap around a linear trend, with some quarters left out of both."""
+    kept = (gap.index < pd.Period(span.start)) | (gap.index > pd.Period(span.end))
+    if kept.sum() < SHORTEST["Q"]:
+        raise MissingDataError(
+            f"Only {kept.sum()} quarters of output lie outside {span.start} to {span.end}. Shorten"
+            " design.pandemic in config/studies/term_structure.yaml, or supply more data."
+        )
+    time = np.arange(len(gap))
+    return (gap - np.polyval(np.polyfit(time[kept], gap[kept], 1), time)).where(kept)
+
+
+def _label(name: str, spec: Spec) -> dict[str, str]:
+    """How the chapter speaks of a spec."""
+    output = "GDP" if spec.output == "gdp" else "industrial production"
+    label = f"{spec.method.upper()} with {output}" + " and the 10-year spread" * spec.ten_year
+    if spec.method == "bayes":
+        label = "persistent shocks" if spec.persistent else "the paper's shocks"
+        label += f" and {output}" * (spec.output != "gdp")
+    return {"spec": name, "method": spec.method, "label": label, "model": spec.model}
+
+
 def _quarterly(
     vintage: Vintage,
     design: Design,
@@ -80,7 +103,8 @@ def _quarterly(
     seasonal: Callable[[str, pd.Series], pd.Series],
 ) -> Bundle:
     spec, notices = design.specs[name], []
-    used = SPREADS + ["10y"] * spec.ten_year
+    bayesian = spec.method == "bayes"
+    used = NOISY if bayesian else SPREADS + ["10y"] * spec.ten_year
     ends = curve[curve.index.month % 3 == 0]
     ends = ends.set_axis(ends.index.asfreq("Q"))
     if sample == "full":
@@ -103,19 +127,24 @@ def _quarterly(
             "i": to_quarters(series["selic"]),
         }
     ).rename_axis("date")
+    if bayesian and design.pandemic:
+        frame["y"] = _without(frame["y"], design.pandemic)
     ends = ends.loc[frame.index]
     frame["overnight"] = ends["overnight"]
     for maturity in QUARTERS:
         beyond, spread = ends[f"{maturity}.extrapolated"], ends[maturity] - ends["overnight"]
-        frame[maturity] = spread.mask(beyond) if sample == "full" else spread
+        frame[maturity] = spread.mask(beyond) if bayesian or sample == "full" else spread
         frame[f"{maturity}.extrapolated"] = beyond
         if maturity in used and beyond.any():
+            flat = "extrapolated, by holding the last quoted rate flat,"
+            how = "left out, for want of a quote," if bayesian else flat
             text = (
-                f"The {maturity} yield is extrapolated, by holding the last quoted rate flat, in"
+                f"The {maturity} yield is {how} in"
                 f" {beyond.sum()} of {len(frame)} quarters: {describe(frame.index[beyond])}."
             )
-            notices.append(notice("fill", text, name, sample))
+            notices.append(notice("warning" if bayesian else "fill", text, name, sample))
     frame["extrapolated"] = frame[[f"{maturity}.extrapolated" for maturity in used]].any(axis=1)
+    frame["extrapolated"] &= not bayesian
     targets = vintage.series("inflation_target") if vintage.has("inflation_target") else None
     years = frame.index.asfreq("Y")
     frame["announced"] = np.nan if targets is None else targets.reindex(years).to_numpy()
@@ -158,7 +187,7 @@ def _described(vintage: Vintage, curve: pd.DataFrame, span: Span, sample: str) -
     series = cut(vintage, series, Span(start=str(months[0]), end=str(months[-1])))
     columns = {"ipca_12m": series["ipca"], "production": _production_growth(vintage)}
     frame = pd.DataFrame(columns | {"selic": series["selic"]}).reindex(months)
-    flags, curve = {}, curve.loc[months]
+    flags, earlier, curve = {}, curve.reindex(months - 1).set_axis(months), curve.loc[months]
     for name in QUARTERS:
         beyond = curve[f"{name}.extrapolated"]
         frame[f"yield_{name}"] = curve[name].mask(beyond) if sample == "full" else curve[name]
@@ -172,6 +201,10 @@ def _described(vintage: Vintage, curve: pd.DataFrame, span: Span, sample: str) -
         about = quantity.replace(".correlation_", ".").split(".")
         flag = "; ".join(flags[name] for name in about if name in flags)
         rows.append({"quantity": quantity, "value": value, "flag": flag})
+    if sample == "paper":  # which does not say when in the month it reads the curve
+        for name in QUARTERS:
+            quantity = f"selic.correlation_yield_{name}.month_before"
+            rows.append({"quantity": quantity, "value": frame["selic"].corr(earlier[name])})
     sources = ["ipca", "selic", *filter(vintage.has, (OLD, NEW)), *curve["panel"].unique()]
     spans = span_row("data", sample, months, sources)
     return {"estimates": estimates("data", sample, rows), "samples": spans}
@@ -195,4 +228,5 @@ def prepare(vintage: Vintage, design: Design, binary: str | None) -> Bundle:
     for row in found.get("samples", pd.DataFrame()).itertuples():
         spans.setdefault(row.sample, Span(start=row.first, end=row.last))
     tables = (attempt("data", k, _described, vintage, curve, span, k) for k, span in spans.items())
-    return merge([found, *tables])
+    specs = pd.DataFrame(_label(*item) for item in design.specs.items())
+    return merge([found, *tables, {"specs": specs}])

@@ -1,4 +1,4 @@
-"""Estimate each spec of the term-structure study, and describe the fit."""
+"""Estimate each GMM and FIML spec of the term-structure study, and describe the fit."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -10,23 +10,26 @@ from scipy.special import chdtrc, chdtri
 
 from nkbr.arrays import Floats, generator
 from nkbr.errors import EstimationError
-from nkbr.estimate.search.optimise import CONVERGED, STATUS
+from nkbr.estimate.search.optimise import CONVERGED
 from nkbr.estimate.search.peaks import at_best
 from nkbr.model.model import Model
 from nkbr.results import Bundle, estimates, merge, notice
 from nkbr.studies.common.case import Case
 from nkbr.studies.term_structure.affine import Affine, Reading
-from nkbr.studies.term_structure.affine_fit import Step, fiml, rows, two_steps
-from nkbr.studies.term_structure.affine_loops import yield_loadings
+from nkbr.studies.term_structure.affine_fit import UNCONVERGED, Step, fiml, rows, two_steps
 from nkbr.studies.term_structure.data import QUARTERS, SPREADS
 from nkbr.studies.term_structure.implied import (
-    SHORT,
     claim,
     dynamics,
     parameters,
     stability,
 )
 from nkbr.studies.term_structure.settings import Spec
+from nkbr.studies.term_structure.yields import SHORT, priced_rate, yield_loadings
+
+EDGE = 0.005  # between the forward solution's largest root and the next
+WILD = 3.0  # an unobserved state's standard deviation over that of its observed partner
+CEILING = 0.9  # J over the number of quarters, which it cannot exceed
 
 
 class CurveCase(Case[Spec]):
@@ -67,7 +70,7 @@ def _paths(case: CurveCase, reading: Reading) -> tuple[pd.DataFrame, dict[str, f
     states = np.linalg.solve(reading.observation, case.affine.data[:, : len(model.variables)].T).T
     paths = pd.DataFrame(states, data.index, model.variables)[["yn", "target"]]
     paths["target"] += data["pi"].mean()  # in the steady state it equals inflation
-    yields = yield_loadings(reading.transition, model.variables.index(SHORT), 40)
+    yields = yield_loadings(reading.transition, priced_rate(model), 40)
     errors = {}
     for name, quarters in QUARTERS.items():
         spread = states @ (yields[quarters - 1] - yields[0])
@@ -108,6 +111,20 @@ def _gmm(case: CurveCase, rng: np.random.Generator, islands: int) -> tuple[Step,
     return second, merge([*found, _searched(first, "first_step.")])
 
 
+def _faults(step: Step, paths: pd.DataFrame, roots: Mapping[str, float]) -> dict[str, bool]:
+    """The ways in which a fit is degenerate. None turns on whether its search converged."""
+    affine = step.objective
+    seen = dict(zip(affine.model.description.observed, affine.data.T, strict=False))
+    ceiling = CEILING * affine.problem.periods if len(affine.problem.weight) else np.inf
+    return {
+        "degenerate.bound": bool(affine.box.on_bound(step.theta).any()),
+        "degenerate.edge": roots["next_root"] - roots["largest_root"] < EDGE,
+        "degenerate.yn": paths["yn"].std() > WILD * seen["y"].std(),
+        "degenerate.target": paths["target"].std() > WILD * seen["pi"].std(),
+        "degenerate.ceiling": step.criterion > ceiling,
+    }
+
+
 def fit_case(case: CurveCase, islands: int, seed: int) -> Bundle:
     """Search and describe one spec on one sample."""
     affine, model = case.affine, case.affine.model
@@ -124,17 +141,27 @@ def fit_case(case: CurveCase, islands: int, seed: int) -> Bundle:
     paths, errors = _paths(case, reading)
     moves = dynamics(model, reading.transition, reading.impact)
     extra: dict[str, Any] = stability(model, affine.box.named(step.theta), reading.transition)
+    faults, status = _faults(step, paths, extra), step.peaks[0].status
+    degenerate = any(faults.values()) or status != CONVERGED
     extra |= _normality(pd.DataFrame(reading.shocks, columns=model.shocks)) | errors | claim(moves)
-    found = rows(step, parameters(affine, deep=True))
+    extra |= faults | {"degenerate": degenerate}
+    found = rows(step, parameters(affine, deep=True), errors=not degenerate)
     parts = [{"estimates": estimates("", "", one)} for one in (found, extra)]
     parts += [own, _searched(step, ""), {"paths": paths, "dynamics": moves}]
-    if (status := step.peaks[0].status) != CONVERGED:
-        parts.append(notice("warning", f"The search {STATUS[status]}."))
-    return case.tagged(merge(parts))
+    if degenerate:
+        text = "The fit is degenerate, so it has no standard errors or intervals."
+        parts.append(notice("warning", text))
+    out = merge(parts)
+    flags = out["estimates"]["flag"] + "; degenerate fit" * degenerate
+    if any(faults.values()):  # whether such a search converges differs between processors
+        flags = flags.str.removeprefix(UNCONVERGED)
+    out["estimates"]["flag"] = flags.str.removeprefix("; ")
+    return case.tagged(out)
 
 
 def estimate(
     prepared: Bundle, specs: Mapping[str, Spec], file: str, islands: int, seed: int
 ) -> Bundle:
-    """Every spec and sample that was prepared."""
-    return merge(fit_case(case, islands, seed) for case in CurveCase.each(prepared, specs, file))
+    """Every GMM and FIML spec, on each sample that was prepared."""
+    own = {name: spec for name, spec in specs.items() if spec.method != "bayes"}
+    return merge(fit_case(case, islands, seed) for case in CurveCase.each(prepared, own, file))

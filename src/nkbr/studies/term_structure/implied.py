@@ -1,6 +1,7 @@
 """What follows from the term-structure model's parameters: deep ones, responses and shares."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,11 @@ from nkbr.arrays import Floats
 from nkbr.model.model import Model
 from nkbr.studies.term_structure.affine import Affine, Reading
 from nkbr.studies.term_structure.affine_fit import Quantities
-from nkbr.studies.term_structure.affine_loops import yield_loadings
+from nkbr.studies.term_structure.words import CLAIM, HORIZONS
+from nkbr.studies.term_structure.yields import SHORT, priced_rate, yield_loadings
 
-SHORT = "i"
 PERIODS = 50
-HORIZONS = (4, 40)  # quarters ahead at which the paper's claim is tested
 DISCOUNT = 0.99  # the paper's, which only tau and theta use
-CLAIM = {"level": "e_target", "slope": "e_target", "curvature": "e_mp"}
 
 
 def size_name(shock: str) -> str:
@@ -63,10 +62,11 @@ def parameters(affine: Affine, deep: bool = False) -> Quantities:
 
 
 def loadings(model: Model, transition: Floats) -> dict[str, Floats]:
-    """How the states, four yields and the curve's three factors load on the states."""
-    yields = yield_loadings(transition, model.variables.index(SHORT), 40)
-    day, year, five, ten = yields[[0, 3, 19, 39]]
-    return dict(zip(model.variables, np.eye(len(transition)), strict=True)) | {
+    """How the states, three yields and the curve's three factors load on the states."""
+    own = dict(zip(model.variables, np.eye(len(transition)), strict=True))
+    means = yield_loadings(transition, priced_rate(model), 40)
+    day, year, five, ten = means[[0, 3, 19, 39]] - means[0] + own[SHORT]
+    return own | {
         "1y": year,
         "5y": five,
         "10y": ten,
@@ -76,22 +76,44 @@ def loadings(model: Model, transition: Floats) -> dict[str, Floats]:
     }
 
 
-def dynamics(model: Model, transition: Floats, impact: Floats) -> pd.DataFrame:
-    """The ``response`` to each shock, and its ``share`` of the forecast error variance.
+class Moves(NamedTuple):
+    """Arrays by draw, period, variable and shock.
 
-    The share in ``period`` k is that of the forecast k + 1 quarters ahead.
+    The share in period k is that of the variance of the forecast k + 1 quarters ahead.
     """
-    rows, states = loadings(model, transition), [impact]
-    for _ in range(PERIODS - 1):
-        states.append(transition @ states[-1])
-    responses = np.array(list(rows.values())) @ np.array(states)
-    variances = (responses**2).cumsum(axis=0)
-    shares = variances / variances.sum(axis=2, keepdims=True)
+
+    variables: list[str]
+    responses: Floats
+    shares: Floats
+
+
+def moves(
+    model: Model, transitions: Floats, impacts: Floats, variables: Sequence[str] = ()
+) -> Moves:
+    """Of a stack of solutions, for some or all of the variables of `loadings`."""
+    each = [loadings(model, transition) for transition in transitions]
+    names = list(variables or each[0])
+    rows, responses = np.array([[one[name] for name in names] for one in each]), []
+    for _ in range(PERIODS):
+        responses.append(rows @ impacts)
+        impacts = transitions @ impacts
+    stacked = np.stack(responses, axis=1)
+    variances = (stacked**2).cumsum(axis=1)
+    return Moves(names, stacked, variances / variances.sum(axis=3, keepdims=True))
+
+
+def as_frame(model: Model, variables: list[str], **columns: Floats) -> pd.DataFrame:
+    """Arrays by period, variable and shock as the columns of one table."""
     index = pd.MultiIndex.from_product(
-        [range(PERIODS), rows, model.shocks], names=["period", "variable", "shock"]
+        [range(PERIODS), variables, model.shocks], names=["period", "variable", "shock"]
     )
-    frame = pd.DataFrame({"response": responses.ravel(), "share": shares.ravel()}, index)
-    return frame.reset_index()
+    return pd.DataFrame({name: one.ravel() for name, one in columns.items()}, index).reset_index()
+
+
+def dynamics(model: Model, transition: Floats, impact: Floats) -> pd.DataFrame:
+    """The ``response`` to each shock, and its ``share`` of the forecast error variance."""
+    found = moves(model, transition[None], impact[None])
+    return as_frame(model, found.variables, response=found.responses, share=found.shares)
 
 
 def claim(paths: pd.DataFrame) -> dict[str, float]:
