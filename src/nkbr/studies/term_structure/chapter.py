@@ -38,7 +38,7 @@ EXHIBITS = {
     "Figure 6": "Variance decomposition of level, slope and curvature",
     "Figure 7": "Responses of yields",
 }
-SENSIBLE = 3.0  # points between the implied and the announced target, in root mean square
+SENSIBLE = 3.0  # points, of the implied target's band or its distance from the announced one
 COVERED = 0.92
 SHORTER = {"e_premium": "Premium"}
 
@@ -128,13 +128,17 @@ def _drivers(chapter: Chapter, fits: list[Estimates], lead: bool) -> None:
 
 def _target(fit: Estimates) -> str:
     """Whether the implied target looks like one."""
-    target, announced = fit.frame("posterior_paths")["target"], fit.frame("data")["announced"]
+    paths, announced = fit.frame("posterior_paths"), fit.frame("data")["announced"]
+    target, reach = paths["target"], (paths["target.upper"] - paths["target.lower"]).mean() / 2
     low, high = (f"{end:.1f}".replace("-", "−") for end in (target.min(), target.max()))
-    text = f"Under {label(fit)} the implied target runs from {low}% to {high}% a year"
+    text = f"Under {label(fit)} the implied target runs from {low}% to {high}% a year, with 95%"
+    text += f" bands of about ±{number(reach, 2)} points."
+    if reach > SENSIBLE:
+        return f"{text} So the data cannot tell its level."
     if announced.notna().sum() < 2:
-        return f"{text}."
+        return text
     gap = ((target - announced) ** 2).mean() ** 0.5
-    text += f", and its root mean square distance from the announced one is {gap:.1f} points."
+    text += f" Its root mean square distance from the announced one is {gap:.1f} points."
     if gap > SENSIBLE or target.min() < 0:
         text += " That is no credible target, but a factor that fits the spreads."
     return text
