@@ -2,10 +2,12 @@
 
 import re
 import shlex
+import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
+from builds import BIN
 
 from nkbr import load_model
 from nkbr.cli.main import main
@@ -118,3 +120,13 @@ def test_bad_input_gets_a_cure(write_model, data, tmp_path, capsys, old, new, op
     assert estimate(tmp_path, *options) == 1
     assert words in capsys.readouterr().err
     assert not (tmp_path / "out/estimates.csv").exists()
+
+
+@pytest.mark.slow
+def test_a_new_process_bootstraps_on_two_cores_as_on_one(data, tmp_path):
+    for cores in ("1", "2"):
+        options = ["--bootstrap", "12", "--no-profile", "--cores", cores, "--out", cores]
+        command = [BIN / "nkbr", "estimate", "model.mod", "data.csv", *options]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    one, two = (pd.read_csv(tmp_path / cores / "draws.csv") for cores in "12")
+    assert one.equals(two) and one["rho"].nunique() == 12

@@ -47,11 +47,11 @@ def _cached(function: F, long_loops: bool) -> F:
             cache=True, error_model="numpy", no_cfunc_wrapper=True, fastmath=freedoms
         )(function)
     compile_unlocked = dispatcher.compile
-    lock = FileLock(folder / f"{function.__name__}.lock")
 
     def compile_locked(signature: Any) -> Any:
         # One job compiles while the others wait and then load. Calls form no cycle, so
-        # neither do the locks.
+        # neither do the locks. A lock cannot cross a fork, so each call makes its own.
+        lock = FileLock(folder / f"{function.__name__}.lock")
         with lock, _setting("LOOP_VECTORIZE", long_loops):
             return compile_unlocked(signature)
 

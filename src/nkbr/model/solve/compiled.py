@@ -20,7 +20,7 @@ from nkbr.model.derive import tape
 class Program(NamedTuple):
     """A model as arrays. A *point* is its values followed by its steady state."""
 
-    steady: Floats  # tapes, described in nkbr.model.derive.derivatives
+    steady: Floats  # tapes, described in nkbr.model.derive.formulas
     residual: Floats
     static: Floats
     dynamic: Floats
