@@ -40,8 +40,8 @@ lint: $(DEV)
 bench: $(DEV)
 	$(ONE_THREAD) $(BIN)/python benchmarks/run.py $(ARGS)
 
-SUMMARY_FIGURES := closed_economy_profiles_paper phillips_curve_sets_mean \
-	implicit_target_target_paper
+SUMMARY_FIGURES := outlook_summary closed_economy_profiles_paper phillips_curve_sets_mean \
+	implicit_target_anchored_full
 summary:
 	cp $(addprefix results/brazil-2026/,claims.csv replication.csv exhibits.csv \
 		tables/scorecard.csv tables/scorecard_by_kind.csv $(SUMMARY_FIGURES:%=figures/%.png)) \

@@ -1,4 +1,4 @@
-# Seven New-Keynesian studies of Brazil, from data to report. See docs/running.md.
+# An outlook and seven New-Keynesian studies of Brazil, from data to report. See docs/running.md.
 
 import sys
 
