@@ -59,9 +59,12 @@ def scaling() -> dict[str, str]:
 def paper(shared: Path, keep: Path | None) -> dict[str, str]:
     """A cold build of brazil-2026 at the papers' replication counts, and where its time goes."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder, source = str(keep or scratch), str(shared / "data" / "brazil-2026")
+        folder, sources = (
+            str(keep or scratch),
+            [shared / "data/brazil-2026", shared / "data/outlook"],
+        )
         Path(folder).mkdir(parents=True, exist_ok=True)
-        command = [NKBR, "data", "import", source, "--name", "brazil-2026"]
+        command = [NKBR, "data", "import", *map(str, sources), "--name", "brazil-2026"]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
         before = sum(os.times()[2:4])
         clock = _build(folder, "vintage=brazil-2026", "effort=paper")

@@ -59,10 +59,11 @@ def listed(chapters: Chapters) -> list[str]:
 
 
 def _missing(chapters: Chapters) -> list[str]:
-    """Each study's first reason for leaving something out, and then the first cure."""
+    """The first data that each study lacked, and then the first command that gets it."""
     lines, cures = [], []
     for chapter in chapters:
-        if texts := [n["text"] for n in chapter["notices"] if n["kind"] == "not run"]:
+        unrun = [n["text"] for n in chapter["notices"] if n["kind"] == "not run"]
+        if texts := [text for text in unrun if "`" in text]:
             reason, *rest = re.split(r"(?<=\.) (?=[A-Z])", texts[0])
             lines.append(f"Not run in {chapter['name']}: {reason}")
             cures += [sentence for sentence in rest if "`" in sentence]

@@ -27,7 +27,8 @@ def with_set(fit: Estimates, name: str) -> str:
     """Such as "1.04 (95% set 0 to 12.3)"."""
     if f"{name}.set" not in fit:
         return number(fit[name])
-    return f"{number(fit[name])} (95% set: {extent(fit, name)})"
+    value = "about 0" if 0 < abs(fit[name]) < 1e-5 else number(fit[name])
+    return f"{value} (95% set: {extent(fit, name)})"
 
 
 def extent(fit: Estimates, name: str) -> str:
