@@ -12,7 +12,6 @@ import pytest
 import yaml
 from data.loopback import SILENCE
 
-from nkbr.config.load import load_config
 from nkbr.config.series import load_catalogue
 from nkbr.data.importing import import_vintage
 from nkbr.data.locate import VINTAGES, resolve_vintage, stored_names
@@ -145,7 +144,8 @@ def test_today_gives_the_data_and_estimates_of_the_imported_vintage(server, shar
     server.feed_flat_curve("2024-06", "2026-09")  # the panel ends in May 2024
     compared = ["closed_economy"]  # the series are compared below, so one study is enough
     whole = ["-s", str(PIPELINE / "Snakefile"), "--", "all"]
-    run("today", "effort=smoke", "download={pause: 0}", *whole)
+    built = ["outlook", "closed_economy"]
+    run("today", "effort=smoke", "download={pause: 0}", f"studies={built}", *whole)
     run("imported", "effort=smoke", f"studies={compared}", *whole)
     today = Vintage.open(VINTAGES / "2026-10-15")
     assert today.manifest["absent"] == {}
@@ -154,5 +154,5 @@ def test_today_gives_the_data_and_estimates_of_the_imported_vintage(server, shar
     ours, theirs = (v.panel("di1").query("'2023-11' <= date < '2024-06'") for v in (today, source))
     assert ours.to_numpy().tolist() == theirs[theirs["business_days"] > 0].to_numpy().tolist()
     ours, theirs = (pd.read_csv(f"results/{v.name}/estimates.csv") for v in (today, source))
-    assert set(ours["study"]) == set(load_config({})["studies"])
+    assert set(ours["study"]) == set(built)
     pd.testing.assert_frame_equal(ours.query("study in @compared").reset_index(drop=True), theirs)

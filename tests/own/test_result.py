@@ -124,6 +124,13 @@ def test_a_run_resumes_on_other_cores_with_the_same_draws_and_arviz_opens_them(
     assert all(resumed.plot(kind).axes for kind in set(plots.KINDS) - {"profiles"})
 
 
+def test_a_bootstrap_is_read_back_from_its_checkpoints(run, tmp_path, monkeypatch):
+    options = {"method": "ml", "bootstrap": 12, "cores": 1, "checkpoints": tmp_path, "starts": 0}
+    whole = run(MEAN, **options)
+    monkeypatch.setattr("nkbr.estimate.inference.bootstrap.replicate", None)
+    assert run(MEAN, **options).estimates.equals(whole.estimates)
+
+
 def test_a_workers_error_reaches_the_user():
     def part(index, tell):
         raise nkbr.NkbrError(f"part {index} failed")

@@ -118,8 +118,8 @@ def test_a_scenario_needs_no_new_estimation(built):
 
 def test_cores_and_chunk_size_change_no_number(built, tmp_path):
     studies = ["monte_carlo", "closed_economy"]
-    build(tmp_path, f"studies={studies}", "chunk_size=4", options=("--cores", "1"))
-    whole = estimates(built[0]).query("study in @studies")
+    build(tmp_path, f"studies={studies}", "chunk_size=11", options=("--cores", "3"))
+    whole = estimates(built[0]).query("study in @studies").reset_index(drop=True)
     pd.testing.assert_frame_equal(estimates(tmp_path), whole, check_exact=True)
 
 

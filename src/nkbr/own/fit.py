@@ -91,7 +91,7 @@ def _bootstrap(job: Job, theta: Floats) -> pd.DataFrame:
             if saved := (store := Checkpoint(file, inputs)).load():
                 return pd.DataFrame({key.removeprefix("."): saved[key] for key in saved})
         streams = ((i, generator(seed, "bootstrap", i)) for i in span)
-        frame = bootstrap.replicate(likelihood, simulate, streams, 2, [theta]).astype(float)
+        frame = bootstrap.replicate(likelihood, simulate, streams, 2, [theta])
         if store:
             store.save({f".{name}": frame[name].to_numpy() for name in frame})
         return frame

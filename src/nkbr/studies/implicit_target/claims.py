@@ -12,9 +12,9 @@ LEAST_COVERAGE = 0.9  # below which, beyond its simulation error, a 95% interval
 # By quantity: the claim, where the paper makes it, and what its ``.excess`` measures.
 CLAIMS = {
     "above_2008_09": (
-        "In the crisis of 2008-09 the central bank aimed above its announced target.",
+        "In the crisis of 2008–2009 the central bank aimed above its announced target.",
         "Sections 5.5 and 6",
-        "In 2008-09 the target less the announced one averages",
+        "In 2008–2009 the target less the announced one averages",
     ),
     "above_2011_14": (
         "From 2011 to 2014, under Tombini, the central bank aimed above its announced target.",
@@ -24,12 +24,12 @@ CLAIMS = {
     "rise_2011": (
         "The target exceeded the announced one by more under Tombini than under Meirelles.",
         "Section 6",
-        "From 2004-10's average to that of 2011-01 to 2014-05, the target less the announced one"
+        "From the 2004–2010 average to that of 2011-01 to 2014-05, the target less the announced one"
         " changes by",
     ),
 }
 NO_RESPONSES = "With a random-walk target, the model has no impulse responses."
-PERIODS = {"above_2008_09": "in 2008-09", "above_2011_14": "from 2011 to mid-2014"}
+PERIODS = {"above_2008_09": "in 2008–2009", "above_2011_14": "from 2011 to mid-2014"}
 
 
 def doubt(fit: Estimates, name: str) -> str:

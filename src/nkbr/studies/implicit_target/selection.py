@@ -82,7 +82,7 @@ def label(fit: Estimates) -> str:
 
 def story(fit: Estimates) -> str:
     """A fit's path, in words."""
-    windows = {"above_2008_09": "in 2008-09", "above_from_2011": "from 2011 on"}
+    windows = {"above_2008_09": "in 2008–2009", "above_from_2011": "from 2011 on"}
     chances = [f"{chance(fit[k])} {words}" for k, words in windows.items() if k in fit]
     odds = f" The probability that it averaged above the announced target is {listing(chances)}."
     return (

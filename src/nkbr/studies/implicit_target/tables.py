@@ -130,7 +130,7 @@ def overview(fits: list[Estimates]) -> pd.DataFrame:
         "lowest": "target_min",
         "highest": "target_max",
         "last": "target_latest",
-        "P above, 2008-09": "above_2008_09",
+        "P above, 2008–2009": "above_2008_09",
         "P above, from 2011": "above_from_2011",
         "correlation with the real rate": "corr_real_rate",
         "response to inflation": "rho_pi",
