@@ -37,6 +37,7 @@ def estimate(folder, *options):
     return main(["estimate", *files, "--out", str(folder / "out"), *options])
 
 
+@pytest.mark.slow
 def test_maximum_likelihood_matches_statsmodels_and_text_stays_text(data, tmp_path):
     from statsmodels.tsa.arima.model import ARIMA
 

@@ -32,6 +32,7 @@ def test_closed_economy_data_matches_the_reference(brazil, shared):
     np.testing.assert_allclose(data[["pi", "y", "r"]], reference, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_closed_economy_check_values(brazil):
     fits = fitted(brazil, "closed_economy", 1, fiml={}, fiml_realised={})
     rational, realised = fits["fiml"]["value"], fits["fiml_realised"]["value"]

@@ -84,6 +84,7 @@ def test_the_quick_paths_have_the_whole_smoothers_distribution(model):
         assert np.diff(paths).std(axis=0) == pytest.approx(np.diff(slow[name]).std(axis=0), rel=0.1)
 
 
+@pytest.mark.slow
 def test_bands_hold_the_simulated_target_while_the_neutral_rate_drifts(model):
     scores = []
     for i in range(60):

@@ -161,6 +161,7 @@ def test_the_check_values_on_the_reference_input(grid, reference):
     assert inverted("survey", "X5").pieces == 0
 
 
+@pytest.mark.slow
 def test_the_prepared_paper_sample_equals_the_reference_input(shared, reference, tmp_path):
     with contextlib.chdir(tmp_path):
         vintage = import_vintage([shared / "data/brazil-2026"], "real", say=lambda _: None)

@@ -24,8 +24,8 @@ CLAIMS = {
     "rise_2011": (
         "The target exceeded the announced one by more under Tombini than under Meirelles.",
         "Section 6",
-        "From the 2004–2010 average to that of 2011-01 to 2014-05, the target less the announced one"
-        " changes by",
+        "From the 2004–2010 average to that of 2011-01 to 2014-05, the target less the announced"
+        " one changes by",
     ),
 }
 NO_RESPONSES = "With a random-walk target, the model has no impulse responses."
