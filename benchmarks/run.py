@@ -36,7 +36,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="peers, builds and scaling by default; or paper")
     parser.add_argument("--keep", type=Path, help="a new folder, for the results of paper")
+    parser.add_argument("--warm", action="store_true", help="do not time the peers' compilation")
     given = parser.parse_args()
+    if given.warm:
+        os.environ["NKBR_BENCH_WARM"] = "1"
     parts, keep = given.parts or ["peers", "builds", "scaling"], given.keep and given.keep.resolve()
     if keep and keep.exists():
         parser.error(f"{keep} exists, so the build might not be cold. Give --keep a new folder")

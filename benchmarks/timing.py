@@ -28,5 +28,7 @@ def child(code: str, **environment: str) -> tuple[float, float]:
 
 def cold_seconds(code: str) -> float:
     """How much longer the code takes with an empty cache of compiled code than with a full one."""
+    if os.environ.get("NKBR_BENCH_WARM"):
+        return float("nan")
     with tempfile.TemporaryDirectory() as cache:
         return child(code, NKBR_CACHE=cache)[0] - child(code, NKBR_CACHE=cache)[0]
