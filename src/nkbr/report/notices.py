@@ -65,7 +65,7 @@ def _missing(chapters: Chapters) -> list[str]:
         unrun = [n["text"] for n in chapter["notices"] if n["kind"] == "not run"]
         if texts := [text for text in unrun if "`" in text]:
             reason, *rest = re.split(r"(?<=\.) (?=[A-Z])", texts[0])
-            lines.append(f"Not run in {chapter['name']}: {reason}")
+            lines.append(f"Not run in {chapter['name']}: {chapter['not_run']}. {reason}")
             cures += [sentence for sentence in rest if "`" in sentence]
     return lines + cures[:1]
 
