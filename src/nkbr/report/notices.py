@@ -39,8 +39,8 @@ def not_run(results: Bundle) -> str:
     notes = results["notices"].query("kind == 'not run'") if "notices" in results else None
     if notes is None or notes.empty:
         return ""
-    if "estimates" not in results or results["estimates"].empty:
-        return "the whole study"
+    if "samples" not in results or "estimates" not in results:
+        return "every estimate from data"
     samples = set(notes["sample"])
     whole = "paper" in samples and "paper" not in set(results["estimates"]["sample"])
     parts = ["the paper's own sample"] * whole + ["some variants"] * bool(

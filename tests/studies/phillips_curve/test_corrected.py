@@ -145,6 +145,7 @@ BARELY = [(0.02, 0.5), (0.01, 0.5), (-0.01, 0.5)]
     ("sets", "not_rejected", "forward", "flat"),
     [
         ([ABOVE, ABOVE], "holds", "holds", "fails"),
+        ([[(1e-5, 0.5)] * 3], "holds", "cannot tell", "holds"),
         ([BELOW], "holds", "fails", "holds"),
         ([ABOVE, ACROSS], "holds", "cannot tell", "cannot tell"),
         ([BARELY], "holds", "cannot tell", "cannot tell"),

@@ -47,7 +47,8 @@ def _forward_looking(fit: Estimates) -> Ruling:
         "cannot tell",
         f"On {fit.dates}, the weight on expected inflation is {with_set(fit, 'delta')}. Inflation"
         " that only followed its own past, with its autocorrelation of"
-        f" {number(fit['pi.autocorrelation'], 2)}, would give {number(fit['delta.flat_curve'])}.",
+        f" {number(fit['pi.autocorrelation'], 2)}, would give {number(fit['delta.flat_curve'])}."
+        " So the weight is no evidence that price setters look ahead.",
     )
 
 

@@ -108,10 +108,18 @@ class Panel:
         return Ruling(_agreed(verdicts), f"{text}.")
 
     def forward(self) -> Ruling | None:
-        """Whether gamma_f exceeds gamma_b under rational expectations."""
+        """Whether gamma_f exceeds gamma_b under rational expectations.
+
+        In a flat curve it does for any inflation that returns to its mean, which is no evidence.
+        """
         finding = "the whole size-correct set says so in {specs}."
         finding += " The sets give expected inflation a weight of {hull}."
-        return self._between("rational", "forward_excess", 0, math.inf, finding)
+        ruling = self._between("rational", "forward_excess", 0, math.inf, finding)
+        flat = any(_flat(fit) != "fails" for fit in self.under("rational") if _filled(fit))
+        if ruling and ruling.verdict == "holds" and flat:
+            doubt = "But they admit a flat curve, where that only restates inflation's persistence."
+            return Ruling("cannot tell", f"{ruling.evidence} {doubt}")
+        return ruling
 
     def long_lived(self) -> Ruling | None:
         """Whether prices outlast those of the microdata under rational expectations."""
