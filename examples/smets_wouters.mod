@@ -61,14 +61,14 @@ model(linear);
   // scale of the paper's estimates.
   @#for s in ["", "_f"]
   @#if s == ""
-    @#define real = "(r - pi(+1))"
+    @#define rate = "(r - pi(+1))"
   @#else
-    @#define real = "r_f"
+    @#define rate = "r_f"
   @#endif
   y@{s} = c_y*c@{s} + i_y*i@{s} + rental*k_y*z@{s} + g;
-  c@{s} = (habit*c@{s}(-1) + c@{s}(+1))/(1 + habit) + c2*(l@{s} - l@{s}(+1)) - c3*@{real} + b;
+  c@{s} = (habit*c@{s}(-1) + c@{s}(+1))/(1 + habit) + c2*(l@{s} - l@{s}(+1)) - c3*@{rate} + b;
   i@{s} = (i@{s}(-1) + discount*i@{s}(+1))/(1 + discount) + i2*q@{s} + v;
-  q@{s} = q1*q@{s}(+1) + (1 - q1)*rk@{s}(+1) - @{real} + b/c3;
+  q@{s} = q1*q@{s}(+1) + (1 - q1)*rk@{s}(+1) - @{rate} + b/c3;
   y@{s} = Phi*(alpha*ks@{s} + (1 - alpha)*l@{s} + a);
   ks@{s} = k@{s}(-1) + z@{s};
   z@{s} = (1 - psi)/psi*rk@{s};
