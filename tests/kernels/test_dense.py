@@ -1,5 +1,7 @@
 """The small-matrix kernels, at sizes on both sides of each multiple of the vector width."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -74,3 +76,17 @@ def test_roots_and_stationary_variances_match_numpy():
         t = 0.95 * a / radius
         v = dense.lyapunov(t, b @ b.T)
         np.testing.assert_allclose(v, t @ v @ t.T + b @ b.T, atol=1e-9)
+
+
+def test_sums_and_recursions_match_numpy():
+    for rng, n, m, _ in shapes(5, 60):
+        a, b, step = (fenced(rng.normal(size=shape) / 3) for shape in [(n, m), (n, m), (m, m)])
+        assert dense.inner(a, b) == pytest.approx((a * b).sum())
+        for way in (1, -1):
+            out, expected = fenced(a), a + 2 * b
+            dense.add(out, b, 2.0)
+            dense.accumulate(out, step, way)
+            for before, row in pairwise(expected[::way]):
+                row += before @ step
+            np.testing.assert_allclose(out, expected, rtol=1e-7, atol=1e-10)
+            assert intact(out)

@@ -1,12 +1,14 @@
 """Linear algebra on small matrices, where calling BLAS costs more than the arithmetic."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from nkbr.arrays import Floats, Ints
 from nkbr.kernels.jit import kernel
 from nkbr.kernels.lanes import (
+    ROOMY,
     WIDTH,
     highest,
     item,
@@ -16,8 +18,48 @@ from nkbr.kernels.lanes import (
     plus_times,
     store,
     times,
+    total,
     zeros,
 )
+
+
+@kernel
+def _put(
+    out: Floats, at: int, left: int, add: bool | np.bool_, scale: float, low: Any, high: Any
+) -> None:
+    store(out, at, WIDTH, plus_times(load(out, at, WIDTH if add else 0), scale, low))
+    old = load(out, at + WIDTH, left if add else 0)
+    store(out, at + WIDTH, left, plus_times(old, scale, high))
+
+
+@kernel
+def _multiply_wide(
+    out: Floats, a: Floats, first: int | np.int64, b: Floats, scale: float, add: bool | np.bool_
+) -> int:
+    """`multiply`, sixteen columns at a time while more than eight are left. Returns how many."""
+    (rows, stride), (inner, width), j = a.shape, b.shape, 0
+    while width - j > WIDTH:
+        left = width - j - WIDTH
+        for i0 in range(0, rows, 4):
+            i1, i2, i3 = min(i0 + 1, rows - 1), min(i0 + 2, rows - 1), min(i0 + 3, rows - 1)
+            s0 = s1 = s2 = s3 = t0 = t1 = t2 = t3 = zeros()
+            for k in range(inner):
+                row, rest = load(b, k * width + j, WIDTH), load(b, k * width + j + WIDTH, left)
+                x0, x1 = item(a, i0 * stride + first + k), item(a, i1 * stride + first + k)
+                x2, x3 = item(a, i2 * stride + first + k), item(a, i3 * stride + first + k)
+                s0, t0 = plus_times(s0, x0, row), plus_times(t0, x0, rest)
+                s1, t1 = plus_times(s1, x1, row), plus_times(t1, x1, rest)
+                s2, t2 = plus_times(s2, x2, row), plus_times(t2, x2, rest)
+                s3, t3 = plus_times(s3, x3, row), plus_times(t3, x3, rest)
+            _put(out, i0 * width + j, left, add, scale, s0, t0)
+            if i1 > i0:
+                _put(out, i1 * width + j, left, add, scale, s1, t1)
+            if i2 > i1:
+                _put(out, i2 * width + j, left, add, scale, s2, t2)
+            if i3 > i2:
+                _put(out, i3 * width + j, left, add, scale, s3, t3)
+        j += 2 * WIDTH
+    return j
 
 
 @kernel
@@ -29,7 +71,8 @@ def multiply(
     Pass ``first`` and ``add`` as numpy scalars: a literal would compile another version.
     """
     (rows, stride), (inner, width) = a.shape, b.shape
-    for j in range(0, width, WIDTH):
+    done = _multiply_wide(out, a, first, b, scale, add) if ROOMY and width > WIDTH else 0
+    for j in range(done, width, WIDTH):
         left = width - j
         kept = left if add else 0
         # Four rows at a time keep the processor busy. The last one repeats to make up the four.
@@ -79,10 +122,40 @@ def product_transposed(a: Floats, b: Floats) -> Floats:
 
 
 @kernel
+def accumulate(rows: Floats, matrix: Floats, way: int | np.int64) -> None:
+    """``rows[t] += rows[t - way] @ matrix``, forwards for 1 and backwards for -1."""
+    periods, n = rows.shape
+    for t in range(1 if way > 0 else periods - 2, periods if way > 0 else -1, way):
+        for j in range(0, n, WIDTH):
+            even, odd, last = load(rows, t * n + j, n - j), zeros(), (t - way) * n
+            for k in range(n):  # two sums take turns, so that neither waits for itself
+                row = load(matrix, k * n + j, n - j)
+                even, odd = plus_times(odd, item(rows, last + k), row), even
+            store(rows, t * n + j, n - j, plus_times(even, 1.0, odd))
+
+
+@kernel
 def copy(out: Floats, a: Floats) -> None:
     """``out[:] = a``."""
     for at in range(0, a.size, WIDTH):
         store(out, at, a.size - at, load(a, at, a.size - at))
+
+
+@kernel
+def add(out: Floats, a: Floats, scale: float) -> None:
+    """``out += scale * a``."""
+    for at in range(0, a.size, WIDTH):
+        left = a.size - at
+        store(out, at, left, plus_times(load(out, at, left), scale, load(a, at, left)))
+
+
+@kernel
+def inner(a: Floats, b: Floats) -> float:
+    """``(a * b).sum()``."""
+    sums = zeros()
+    for at in range(0, a.size, WIDTH):
+        sums = plus_times(sums, load(a, at, a.size - at), load(b, at, a.size - at))
+    return float(total(sums))
 
 
 @kernel
@@ -174,12 +247,12 @@ def solve(a: Floats, b: Floats) -> float:
             leading = times(inverse, load(work, pivot + j, WIDTH))
             store(work, pivot + j, WIDTH, load(work, own + j, WIDTH))
             store(work, own + j, WIDTH, leading)
-        for j in range(width - WIDTH, k - WIDTH, -WIDTH):  # column k holds the factors, so is last
-            leading = load(work, own + j, WIDTH)
-            for row in range(first, stop, width):
-                rest = plus_times(load(work, row + j, WIDTH), -item(work, row + k), leading)
-                store(work, row + j, WIDTH, rest)
-            store(work, own + j, WIDTH, leading)
+        for row in range(first, stop, width):
+            factor = -item(work, row + k)
+            if factor != 0.0 and row != own:  # a model's matrices are mostly zeros
+                for j in range(k // WIDTH * WIDTH, width, WIDTH):
+                    old, leading = load(work, row + j, WIDTH), load(work, own + j, WIDTH)
+                    store(work, row + j, WIDTH, plus_times(old, factor, leading))
     for i in range(n):
         for j in range(0, m, WIDTH):
             store(b, i * m + j, m - j, load(work, first + i * width + n + j, m - j))

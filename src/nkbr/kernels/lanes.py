@@ -14,9 +14,12 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 8
+# Whether the processor has registers for a dozen such vectors. numba's cache knows the features.
+ROOMY = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
 _VECTOR, _INDEX = ir.VectorType(ir.DoubleType(), WIDTH), ir.IntType(32)
 _NUMBERS = ir.Constant(ir.VectorType(_INDEX, WIDTH), list(range(WIDTH)))
 
