@@ -75,7 +75,7 @@ def _reduced_form(
     )
     dense.add_at(d_impact, observed, shocks, dense.product_transposed(d_loadings, factor))
     d_factor = dense.product(dense.transposed(unit_impact), d_loadings)
-    d_system = through_solution(system, transition, impact, d_transition, d_impact)
+    d_system = through_solution(problem.program, system, transition, impact, d_transition, d_impact)
     return value, d_system, d_factor[: 0 if concentrated else n]
 
 
@@ -114,8 +114,9 @@ def _realised(problem: Problem, system: Floats) -> tuple[float, Floats, Floats]:
 @kernel
 def loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats]:
     """The log-likelihood and, if it is above ``floor``, its gradient."""
-    found, point = steady_state(problem.program, place(problem, theta))
-    system = jacobian(problem.program, point)
+    program, start = problem.program, place(problem, theta)
+    found, point = steady_state(program, start)
+    system = jacobian(program, point)
     if problem.options.realised:
         value, d_system, d_factor = _realised(problem, system)
     else:
@@ -125,7 +126,7 @@ def loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats
     if value <= floor:
         return value, theta
     direct = np.zeros(len(point))
-    return value, through_values(problem.program, point, problem.slots, d_system, d_factor, direct)
+    return value, through_values(program, start, point, problem.slots, d_system, d_factor, direct)
 
 
 @kernel

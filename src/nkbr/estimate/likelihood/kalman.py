@@ -57,6 +57,19 @@ def regime_at(regime: Ints, t: int) -> int:
 
 
 @kernel
+def spent(space: StateSpace, data: Floats, t: int) -> int:
+    """How many leading states pass no variance on from period t: idle, or seen without error."""
+    count, regime = space.idle, regime_at(space.regime, t)
+    while count < len(space.observed) and not len(space.diffuse):
+        if space.observed[count] != count or space.noise[regime, count]:
+            break
+        if math.isnan(data[t, count]):
+            break
+        count += 1
+    return count
+
+
+@kernel
 def blank_gains(space: StateSpace, periods: int, keep: bool) -> Gains:
     """Room for the gains and, with ``keep``, for the filtered variances."""
     m, (d, n) = len(space.observed), space.diffuse.shape
@@ -128,8 +141,8 @@ def riccati(space: StateSpace, data: Floats, steps: Gains) -> bool:
     is missing or the regime changes.
     """
     (periods, m), n, idle, gain = data.shape, len(space.initial), space.idle, steps.gain
-    back, regime = dense.transposed(space.transition)[idle:], space.regime
-    half, known, before = np.empty((n - idle, n)), np.empty((n, n)), np.empty((n, n))
+    back, regime = dense.transposed(space.transition), space.regime
+    half, known, before = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
     ahead, unknown, unresolved = space.initial.copy(), space.diffuse.copy(), len(space.diffuse)
     row, settled, now, then = np.int64(-1), False, regime[0], regime[0]
     for t in range(periods):
@@ -164,11 +177,12 @@ def riccati(space: StateSpace, data: Floats, steps: Gains) -> bool:
             if len(unknown):
                 dense.copy(steps.unknown[row], unknown)
             if unresolved:
-                dense.multiply(unknown, steps.unknown[row], idle, back, 1.0, np.bool_(False))
+                dense.multiply(unknown, steps.unknown[row], idle, back[idle:], 1.0, np.bool_(False))
             dense.copy(before, ahead)
             dense.copy(ahead, space.innovation[then])
-            dense.multiply(half, known[idle:], idle, back, 1.0, np.bool_(False))
-            dense.multiply(ahead, space.transition, idle, half, 1.0, np.bool_(True))
+            lead = spent(space, data, t)
+            dense.multiply(half, known[lead:], lead, back[lead:], 1.0, np.bool_(False))
+            dense.multiply(ahead, space.transition, lead, half[: n - lead], 1.0, np.bool_(True))
             settled = complete and not diffuse and _same(ahead, before)
         steps.at[t] = row
     return True

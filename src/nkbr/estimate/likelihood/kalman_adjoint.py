@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from nkbr.arrays import Floats
-from nkbr.estimate.likelihood.kalman import Gains, StateSpace, regime_at
+from nkbr.estimate.likelihood.kalman import Gains, StateSpace, regime_at, spent
 from nkbr.kernels import dense
 from nkbr.kernels.jit import kernel
 from nkbr.kernels.lanes import WIDTH, item, load, padded, plus_times, store, times, total, zeros
@@ -106,7 +106,7 @@ def derivatives(
     d_innovation, d_noise = np.zeros(space.innovation.shape), np.zeros(space.noise.shape)
     d_ahead, d_unknown, diffuse = np.zeros((n, n)), np.zeros((d, n)), False
     width, gain, half = padded(n), steps.gain, np.empty((n, n))
-    d_column = np.empty(width)
+    d_column, d_back = np.empty(width), np.zeros((n, n))
     for t in range(len(data) - 1, -1, -1):
         row = steps.at[t]
         if t and steps.at[t - 1] == row:
@@ -115,9 +115,14 @@ def derivatives(
         for j in range(0, n * n, WIDTH):
             old, new = load(d_innovation, first + j, n * n - j), load(d_ahead, j, n * n - j)
             store(d_innovation, first + j, n * n - j, plus_times(old, 1.0, new))
-        dense.set_product(half, d_ahead, space.transition, 1.0)
-        dense.add_product(d_transition, half, steps.filtered[row], 2.0)
-        dense.set_product(d_ahead, back, half, 1.0)
+        lead = spent(space, data, t)
+        dense.set_product(half, back[lead:], d_ahead, 1.0)
+        filtered = steps.filtered[row, lead:]
+        dense.multiply(d_back[lead:], filtered, lead, half[: n - lead], 2.0, np.bool_(True))
+        dense.set_product(d_ahead[lead:], half[: n - lead], space.transition, 1.0)
+        for a in range(n):
+            for j in range(0, lead if a >= lead else n, WIDTH):
+                store(d_ahead, a * n + j, (lead if a >= lead else n) - j, zeros())
         if diffuse:
             dense.add_product(d_transition, dense.transposed(d_unknown), steps.unknown[row], 1.0)
             d_unknown = dense.product(d_unknown, space.transition)
@@ -147,6 +152,7 @@ def derivatives(
                 d_ahead[a, k] += d_column[a]
             d_ahead[k, k] += d_forecast
             d_noise[regime_at(space.regime, t), i] += d_forecast
+    dense.add(d_transition, dense.transposed(d_back), 1.0)
     slopes = StateSpace(
         d_transition,
         d_innovation,

@@ -19,6 +19,7 @@ from nkbr.estimate.likelihood.kalman_sizes import Sizes
 from nkbr.estimate.likelihood.kalman_start import Trends
 from nkbr.estimate.likelihood.problem import place
 from nkbr.estimate.likelihood.scaling import BEFORE, Scaled
+from nkbr.kernels.lanes import WIDTH
 from nkbr.model.language.calibration import calibrate
 from nkbr.model.model import Model
 from nkbr.model.solve.compiled import shock_factor, solve_at
@@ -112,11 +113,14 @@ class Kalman(Likelihood):
             tracked = first + [i for i in rest if folded or i not in first]
             active = [a for a, i in enumerate(tracked) if i in lagged and a >= folded * len(first)]
             idle = min(active, default=len(tracked))
+            exact = len(model.shocks) == len(first) and (errors < 0).all()
+            plain = not (self.scaled or self.diffuse or self.free_means)
             self._layouts[whole] = Options(
                 self.skip,
                 self.free_means,
                 self.wide,
                 folded,
+                bool(exact and plain and len(tracked) > WIDTH),
                 np.array(tracked, dtype=np.int64),
                 idle,
                 sizes,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nkbr.arrays import Floats, Ints
-from nkbr.estimate.likelihood import kalman, kalman_adjoint
+from nkbr.estimate.likelihood import constant_gain, kalman, kalman_adjoint
 from nkbr.estimate.likelihood.chandrasekhar import chandrasekhar
 from nkbr.estimate.likelihood.kalman import StateSpace
 from nkbr.estimate.likelihood.kalman_sizes import Sizes, covariances, through_covariances
@@ -36,6 +36,7 @@ class Options(NamedTuple):
     free_means: bool
     wide: bool
     folded: bool
+    invertible: bool  # whether to try `nkbr.estimate.likelihood.constant_gain` first
     tracked: Ints  # the variable behind each state, the observed ones first
     idle: int  # so many leading states have no effect on the next period
     sizes: Sizes
@@ -147,10 +148,37 @@ def _through_assembly(
 
 
 @kernel
+def _filter(
+    options: Options, space: StateSpace, gaps: Floats, floor: float
+) -> tuple[float, StateSpace, Floats]:
+    """The log-likelihood and, above ``floor``, its derivatives by the space and by the means."""
+    n, m, unused = len(space.initial), len(space.observed), space.noise[0]
+    steps = kalman.blank_gains(space, len(gaps), floor < math.inf)
+    plain = len(space.noise) == 1 and not (options.wide or len(options.trends.variance))
+    quick = plain and floor == math.inf and n > WIDTH and n >= 2 * m
+    if not ((quick and chandrasekhar(space, gaps, steps)) or kalman.riccati(space, gaps, steps)):
+        return -math.inf, space, unused
+    if options.free_means:
+        means = kalman.best_means(space, steps, gaps, options.skip)
+        for i in range(m):
+            if math.isnan(means[i]):
+                return -math.inf, space, unused
+            for t in range(len(gaps)):
+                gaps[t, i] -= means[i]
+    errors, states = kalman.forecast_errors(space, steps, gaps)
+    value = kalman.log_likelihood(steps, gaps, errors, options.skip)
+    if not value > floor:
+        return value, space, unused
+    slopes, d_means = kalman_adjoint.derivatives(space, steps, gaps, errors, states, options.skip)
+    return value, slopes, d_means
+
+
+@kernel
 def loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats]:
     """The log-likelihood and, if it is above ``floor``, its gradient."""
     program, options, m = problem.program, problem.options, len(problem.observed)
-    found, point = steady_state(program, place(problem, theta))
+    start = place(problem, theta)
+    found, point = steady_state(program, start)
     system = jacobian(program, point)
     solved, transition, impact = first_order(program, system)
     if not (found and solved):
@@ -166,23 +194,13 @@ def loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats
         for t in range(len(gaps)):
             gaps[t, i] -= level
     space, n = assembled.space, len(tracked)
-    steps = kalman.blank_gains(space, len(gaps), floor < math.inf)
-    plain = len(space.noise) == 1 and not (options.wide or len(options.trends.variance))
-    quick = plain and floor == math.inf and n > WIDTH and n >= 2 * m
-    if not ((quick and chandrasekhar(space, gaps, steps)) or kalman.riccati(space, gaps, steps)):
-        return -math.inf, theta
-    if options.free_means:
-        means = kalman.best_means(space, steps, gaps, options.skip)
-        for i in range(m):
-            if math.isnan(means[i]):
-                return -math.inf, theta
-            for t in range(len(gaps)):
-                gaps[t, i] -= means[i]
-    errors, states = kalman.forecast_errors(space, steps, gaps)
-    value = kalman.log_likelihood(steps, gaps, errors, options.skip)
+    value = math.nan
+    if options.invertible:
+        value, slopes, d_means = constant_gain.log_likelihood(space, gaps, options.skip, floor)
+    if math.isnan(value):
+        value, slopes, d_means = _filter(options, space, gaps, floor)
     if not value > floor:
         return value, theta
-    slopes, d_means = kalman_adjoint.derivatives(space, steps, gaps, errors, states, options.skip)
     d_loadings, d_covariance = _through_assembly(options, assembled, slopes)
     d_transition, d_impact = np.zeros(transition.shape), np.zeros(impact.shape)
     d_point = np.zeros(len(point))
@@ -196,8 +214,8 @@ def loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats
     d_factor = through_covariances(
         options.sizes, factor, point, assembled.covariance[0], d_covariance, d_point
     )
-    d_system = through_solution(system, transition, impact, d_transition, d_impact)
-    return value, through_values(program, point, problem.slots, d_system, d_factor, d_point)
+    d_system = through_solution(program, system, transition, impact, d_transition, d_impact)
+    return value, through_values(program, start, point, problem.slots, d_system, d_factor, d_point)
 
 
 @kernel

@@ -8,6 +8,7 @@ from nkbr.arrays import Floats
 from nkbr.errors import EstimationError
 from nkbr.estimate.likelihood import kalman
 from nkbr.estimate.likelihood.kalman import Gains, StateSpace
+from nkbr.kernels import dense
 from nkbr.kernels.jit import kernel
 
 
@@ -35,10 +36,10 @@ def smooth(space: StateSpace, steps: Gains, data: Floats, errors: Floats) -> tup
     weights, diffuse = np.zeros((periods, n)), np.zeros((periods, n))
     for t in range(periods - 1, -1, -1):
         row = steps.at[t]
-        for a in range(n if t + 1 < periods else 0):
-            for b in range(space.idle, n):
-                weights[t, b] += transition[a, b] * weights[t + 1, a]
-                diffuse[t, b] += transition[a, b] * diffuse[t + 1, a]
+        if t + 1 < periods:
+            dense.set_product(weights[t : t + 1], weights[t + 1 : t + 2], transition, 1.0)
+            if d:
+                dense.set_product(diffuse[t : t + 1], diffuse[t + 1 : t + 2], transition, 1.0)
         for i in range(m - 1, -1, -1):
             if math.isnan(data[t, i]):
                 continue
@@ -49,23 +50,14 @@ def smooth(space: StateSpace, steps: Gains, data: Floats, errors: Floats) -> tup
                     news -= steps.gain[row, i, a] * diffuse[t, a]
                 diffuse[t, space.observed[i]] += news
             news = errors[t, i] * steps.precision[row, i]
-            for a in range(n):
-                news -= steps.gain[row, i, a] * weights[t, a]
-            weights[t, space.observed[i]] += news
-    states = np.zeros((periods, n))
-    for a in range(n):
-        for b in range(n):
-            states[0, a] += space.initial[a, b] * weights[0, b]
-            for c in range(d):
-                states[0, a] += space.diffuse[c, a] * space.diffuse[c, b] * diffuse[0, b]
-    for t in range(1, periods):
-        regime = kalman.regime_at(space.regime, t)
-        for a in range(n):
-            total = 0.0
-            for b in range(n):
-                total += transition[a, b] * states[t - 1, b]
-                total += space.innovation[regime, a, b] * weights[t, b]
-            states[t, a] = total
+            weights[t, space.observed[i]] += news - dense.inner(steps.gain[row, i], weights[t])
+    states = np.empty((periods, n))
+    for t in range(periods):
+        variance = space.innovation[kalman.regime_at(space.regime, t)] if t else space.initial
+        dense.set_product(states[t : t + 1], weights[t : t + 1], variance, 1.0)
+    unknown = dense.product_transposed(diffuse[:1], space.diffuse)
+    dense.add_product(states[:1], unknown, space.diffuse, 1.0)
+    dense.accumulate(states, dense.transposed(transition), np.int64(1))
     return states, weights
 
 

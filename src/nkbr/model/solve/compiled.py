@@ -35,7 +35,7 @@ class Program(NamedTuple):
 
 
 @kernel
-def _shortest_step(slopes: Floats, residual: Floats) -> Floats:
+def shortest_step(slopes: Floats, residual: Floats) -> Floats:
     """``inv(J'J + d I) J' f`` for a tiny ``d``: the shortest step, where ``J`` is singular."""
     across = dense.transposed(slopes)
     normal, step = dense.product(across, slopes), dense.product(across, residual)
@@ -78,7 +78,7 @@ def _newton(program: Program, point: Floats) -> Floats:
         if moved:
             moved, point = _advance(program, point, step, size)
         if not moved and size > 1e-11:
-            moved, point = _advance(program, point, _shortest_step(slopes, residual), size)
+            moved, point = _advance(program, point, shortest_step(slopes, residual), size)
         if not moved:
             break
     return point
@@ -114,20 +114,26 @@ def jacobian(program: Program, point: Floats) -> Floats:
 
 
 @kernel
-def shock_factor(program: Program, point: Floats) -> Floats:
-    """``diag(stderr) L``, where ``L L'`` is the shocks' (m, m) matrix of correlations.
-
-    It is the lower Cholesky factor of their covariance; NaN if the correlations allow none.
-    ``point`` comes from `steady_state`.
-    """
-    slots = program.shock_slots
-    factor, correlated = dense.identity(len(slots)), False
+def correlation_root(slots: Ints, point: Floats) -> Floats:
+    """``L``, where ``L L'`` is the shocks' (m, m) matrix of correlations; NaN if there is none."""
+    root, correlated = dense.identity(len(slots)), False
     for i in range(len(slots)):
         for j in range(i):
             if slots[i, j] >= 0:
-                factor[i, j], correlated = point[slots[i, j]], True
-    if correlated and math.isnan(dense.cholesky(factor)):
-        factor.fill(math.nan)
+                root[i, j], correlated = point[slots[i, j]], True
+    if correlated and math.isnan(dense.cholesky(root)):
+        root.fill(math.nan)
+    return root
+
+
+@kernel
+def shock_factor(program: Program, point: Floats) -> Floats:
+    """``diag(stderr) L``, the lower Cholesky factor of the shocks' covariance.
+
+    ``point`` comes from `steady_state`.
+    """
+    slots = program.shock_slots
+    factor = correlation_root(slots, point)
     for i in range(len(slots)):
         for j in range(i + 1):
             factor[i, j] *= point[slots[i, i]]

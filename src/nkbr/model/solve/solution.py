@@ -8,6 +8,7 @@ import scipy.linalg
 
 from nkbr.arrays import Floats
 from nkbr.errors import ModelError
+from nkbr.kernels import dense
 from nkbr.kernels.jit import kernel
 from nkbr.model.solve.rule import Rule
 
@@ -19,11 +20,10 @@ def propagate(transition: Floats, start: Floats, impulses: Floats) -> Floats:
     ``transition`` is ``P``, (n, n). ``impulses`` and the result are (periods, n).
     """
     path = impulses.copy()
-    for t in range(len(path)):
-        for j in range(len(start)):
-            previous = path[t - 1, j] if t else start[j]
-            for i in range(len(start)):
-                path[t, i] += transition[i, j] * previous
+    back = dense.transposed(transition)
+    if len(path):
+        dense.add_product(path[:1], start.copy().reshape(1, -1), back, 1.0)
+    dense.accumulate(path, back, np.int64(1))
     return path
 
 

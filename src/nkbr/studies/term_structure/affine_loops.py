@@ -115,10 +115,10 @@ def _through_system(problem: Problem, system: System, weights_bar: Floats) -> Fl
     through_loadings(transition, system.loadings, loadings_bar, transition_bar)
     program, point = problem.program, system.point
     system_bar = through_solution(
-        jacobian(program, point), transition, impact, transition_bar, impact_bar
+        program, jacobian(program, point), transition, impact, transition_bar, impact_bar
     )
     return through_values(
-        program, point, problem.slots, system_bar, np.empty((0, 0)), np.zeros(len(point))
+        program, point, point, problem.slots, system_bar, np.empty((0, 0)), np.zeros(len(point))
     )
 
 

@@ -123,9 +123,14 @@ def _through_space(
     impact_bar = dense.product_transposed(sized_bar, system.factor)
     factor_bar = dense.product(dense.transposed(system.impact), sized_bar)
     system_bar = through_solution(
-        jacobian(program, point), system.transition, system.impact, transition_bar, impact_bar
+        program,
+        jacobian(program, point),
+        system.transition,
+        system.impact,
+        transition_bar,
+        impact_bar,
     )
-    return through_values(program, point, problem.slots, system_bar, factor_bar, point_bar)
+    return through_values(program, point, point, problem.slots, system_bar, factor_bar, point_bar)
 
 
 @kernel
