@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from nkbr.data.locate import resolve_vintage
+from nkbr.forking import fork_jobs
 from nkbr.paths import PACKAGE, PIPELINE, project_file
 from nkbr.sources import dependencies
 from nkbr.watch import Watch
@@ -29,6 +30,7 @@ onstart:
     limit = workflow.scheduling_settings.max_jobs_per_timespan
     if limit and limit.max_jobs >= 100 * limit.timespan:
         workflow.scheduler.job_rate_limiter = None
+    fork_jobs()
     WATCH.start()
 
 
