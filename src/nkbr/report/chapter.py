@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from nkbr.report import drawn, tables
 from nkbr.report.claims import Ruling
-from nkbr.report.style import GREY
+from nkbr.report.style import DPI, GREY, settle
 from nkbr.report.verdicts import Kind, Remarks
 
 
@@ -114,8 +114,8 @@ class Chapter:
         tables.write_csv(marked, self.folder / f"{stem}.csv")
         if self.stamp:
             figure.text(0.995, 0.003, self.stamp, ha="right", va="bottom", size=7, color=GREY)
-        figure.savefig(self.folder / f"{stem}.png", dpi=130)
-        figure.set_layout_engine("none")  # the PDF reuses the layout, which is the slow part
+        settle(figure)
+        figure.savefig(self.folder / f"{stem}.png", dpi=DPI)
         figure.savefig(self.folder / f"{stem}.pdf", metadata={"CreationDate": None})
         self._exhibit("figure", f"{stem}.png", caption, paper, folded)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import pandas as pd
 
@@ -14,13 +15,20 @@ class Estimates:
 
     def __init__(self, results: Bundle, spec: str, sample: str) -> None:
         self.results, self.spec, self.sample = results, spec, sample
-        every = results.get("estimates", pd.DataFrame(columns=ESTIMATE_COLUMNS))
-        self.rows = every[(every["spec"] == spec) & (every["sample"] == sample)].set_index(
-            "quantity"
-        )
-        spans = results.get("samples", pd.DataFrame(columns=["spec", "sample"]))
-        span = spans[(spans["spec"] == spec) & (spans["sample"] == sample)]
-        self.dates = f"{span['first'].iloc[0]} to {span['last'].iloc[0]}" if len(span) else sample
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """The estimates, by quantity."""
+        every = self.results.get("estimates", pd.DataFrame(columns=ESTIMATE_COLUMNS))
+        own = (every["spec"] == self.spec) & (every["sample"] == self.sample)
+        return every[own].set_index("quantity")
+
+    @cached_property
+    def dates(self) -> str:
+        """The sample's first and last period, or else its name."""
+        spans = self.results.get("samples", pd.DataFrame(columns=["spec", "sample"]))
+        span = select(spans, spec=self.spec, sample=self.sample)
+        return f"{span['first'].iloc[0]} to {span['last'].iloc[0]}" if len(span) else self.sample
 
     def __bool__(self) -> bool:
         return len(self.rows) > 0

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -18,6 +19,7 @@ STACK = [
     *["#882255", "#44AA99", "#EE7733", "#666666", "#AA99DD", "#999933"],
 ]
 
+DPI = 130
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -46,6 +48,15 @@ def panels(
     for used in axes[:count]:
         used.locator_params(nbins=5)
     return figure, axes[:count]
+
+
+def settle(figure: Figure) -> None:
+    """Lay a finished figure out once. Otherwise each file saved from it is drawn twice."""
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(DPI)
+        FigureCanvasAgg(figure)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def legend(figure: Figure, columns: int = 4) -> None:

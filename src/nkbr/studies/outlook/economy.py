@@ -1,5 +1,6 @@
 """The model joined to the data, under one measurement of the gap."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -46,19 +47,25 @@ class Economy:
 
     def count(self, *stages: str) -> int:
         """How many quarters are in these stages."""
-        return int(self.data["stage"].isin(stages).sum())
+        return sum(self._counts[stage] for stage in stages)
+
+    @cached_property
+    def _counts(self) -> Counter[str]:
+        return Counter(self.data["stage"].tolist())
 
     def _rows(self, spans: list[Span]) -> Ints:
         """The episodes' quarters so far: a forecast assumes that none is to come."""
-        dates = self.data.index[: self.count("sample", "running")].astype(str)
+        dates = np.array(self.data.index[: self.count("sample", "running")].astype(str), dtype=str)
         inside = [(dates >= span.start) & (dates <= span.end) for span in spans]
         return np.flatnonzero(np.any(inside, axis=0))
 
+    @cached_property
     def _scaled(self) -> list[Scaled]:
+        turbulent = self._rows(self.design.turbulence)
         factors = TURBULENT | ({"e_m": "k_real"} if self.spec == "hp_cycle" else {})
         return [
             Scaled("e_crisis", self._rows(self.design.crises), "k_crisis", absolute=True),
-            *(Scaled(k, self._rows(self.design.turbulence), size) for k, size in factors.items()),
+            *(Scaled(k, turbulent, size) for k, size in factors.items()),
         ]
 
     def _observed(self) -> Floats:
@@ -77,7 +84,7 @@ class Economy:
             fixed={**FIXED.get(self.spec, {}), **self.fixed},
             unique=True,
             walks=WALKS,
-            scaled=self._scaled(),
+            scaled=self._scaled,
         )
 
     @cached_property
@@ -88,6 +95,6 @@ class Economy:
     def on(self, data: pd.DataFrame, design: Design | None = None) -> Self:
         """The same on other data. Where the episodes allow it, the filter is not set up again."""
         other = replace(self, data=data, design=design or self.design)
-        if other._scaled() == self._scaled():
+        if other._scaled == self._scaled:
             vars(other)["known"] = self.known.on(other._observed())
         return other
