@@ -12,8 +12,8 @@ from pathlib import Path
 NKBR = str(Path(sys.executable).with_name("nkbr"))
 
 
-def _build(folder: str, *config: str, cores: int = 8, cold: bool = True) -> float:
-    command = [NKBR, "run", "--cores", str(cores), "--config", *config]
+def _build(folder: str, *config: str, cold: bool = True) -> float:
+    command = [NKBR, "run", "--config", *config]
     environment = os.environ | ({"NKBR_CACHE": f"{folder}/cache"} if cold else {})
     start = time.perf_counter()
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
@@ -32,22 +32,13 @@ def _largest(jobs: dict[str, dict[str, float]]) -> str:
     return f"{jobs[name]['memory_mb']:.0f} MB ({name})"
 
 
-def builds() -> dict[str, str]:
-    """A cold build on builtin, and one with nothing to do."""
-    with tempfile.TemporaryDirectory() as folder:
-        found = {"Cold build on builtin": f"{_build(folder, 'vintage=builtin'):.0f} s"}
-        found["Nothing to do"] = f"{_build(folder, 'vintage=builtin'):.1f} s"
-        found["Largest job"] = _largest(_jobs(folder, "builtin"))
-    return found
-
-
 def scaling() -> dict[str, str]:
-    """The closed economy's bootstrap at two sizes, with one job per core."""
+    """The closed economy's bootstrap at two sizes."""
     found = {}
     for count in (1000, 10_000):
         with tempfile.TemporaryDirectory() as folder:
             change = f"closed_economy={{bootstrap: {{replications: {count}}}}}"
-            _build(folder, "studies=[closed_economy]", change, cores=2, cold=False)
+            _build(folder, "studies=[closed_economy]", change, cold=False)
             jobs = _jobs(folder, "builtin", "closed_economy/bootstrap_")
             total = sum(job["seconds"] for job in jobs.values())
             found[f"Bootstrap of {count:,}"] = (

@@ -8,15 +8,14 @@ while nkbr writes its CSV. A first run has an empty cache. Each time is the leas
 
 import io
 import json
-import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import pandas as pd
+from timing import process
 
 from nkbr.paths import PIPELINE
 
@@ -58,20 +57,6 @@ end;
 """
 
 
-def _process(command: list[str], folder: Path, **environment: str) -> float:
-    """Processor seconds, those of child processes included. The output goes to ``printed``."""
-    with (folder / "printed").open("w") as out:
-        process = subprocess.Popen(
-            command, cwd=folder, stdout=out, stderr=subprocess.DEVNULL, env=ONE_THREAD | environment
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(
-            f"{command[0]} failed on this model:\n{(folder / 'subject.mod').read_text()}"
-        )
-    return usage.ru_utime + usage.ru_stime
-
-
 def _compare(work: str, text: str, beside: Path | None = None) -> list[dict]:
     """One row for the first run and one for the second."""
     first, second, theirs = [], [], []
@@ -85,10 +70,11 @@ def _compare(work: str, text: str, beside: Path | None = None) -> list[dict]:
             )
             (folder / "subject.mod").write_text(re.split(r"(?m)^\s*stoch_simul", text)[0] + COMMAND)
             for times in (first, second):
-                times.append(_process(ours, folder, NKBR_CACHE=str(folder / "cache")))
+                cache = {"NKBR_CACHE": str(folder / "cache")}
+                times.append(process(ours, folder, **ONE_THREAD | cache).processor)
             responses = pd.read_csv(io.StringIO((folder / "printed").read_text()))
             job = f"addpath('{FOLDER}'); dynare subject nolog; {record}"
-            theirs.append(_process([*OCTAVE, "--eval", job], folder))
+            theirs.append(process([*OCTAVE, "--eval", job], folder, **ONE_THREAD).processor)
             gap = largest_gap(responses, json.loads((folder / "out.json").read_text()))
     if not gap < 1e-4:
         raise SystemExit(f"The responses of {work} differ from Dynare's by {gap:.2g}.")

@@ -6,6 +6,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
 
 
 def seconds(work: Callable[[], object], repeats: int) -> float:
@@ -17,13 +19,31 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
     return (time.process_time() - start) / repeats
 
 
+class Spent(NamedTuple):
+    """The seconds and the peak memory of a process, and of those that it waited for."""
+
+    clock: float
+    processor: float
+    megabytes: float
+
+
+def process(command: list[str], folder: Path | None = None, **environment: str) -> Spent:
+    """Run a command. With a ``folder``, it runs there and its output goes to ``printed``."""
+    with tempfile.TemporaryFile("w+") as errors:
+        with (folder / "printed" if folder else Path(os.devnull)).open("w") as out:
+            start, variables = time.perf_counter(), os.environ | environment
+            run = subprocess.Popen(command, cwd=folder, stdout=out, stderr=errors, env=variables)
+            _, status, usage = os.wait4(run.pid, 0)
+        if status:
+            errors.seek(0)
+            raise SystemExit(f"This benchmark failed: {' '.join(command)}\n{errors.read()[-3000:]}")
+    clock = time.perf_counter() - start
+    return Spent(clock, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
 def child(code: str, **environment: str) -> tuple[float, float]:
-    """The seconds and peak megabytes of Python code in a new process."""
-    process = subprocess.Popen([sys.executable, "-c", code], env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"This benchmark failed:\n{code}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    """The processor seconds and peak megabytes of Python code in a new process."""
+    return process([sys.executable, "-c", code], None, **environment)[1:]
 
 
 def cold_seconds(code: str) -> float:

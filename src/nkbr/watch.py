@@ -5,6 +5,7 @@ import os
 import time
 from collections import Counter
 from pathlib import Path
+from statistics import mean, median
 from typing import Any
 
 from nkbr.job import STATUS
@@ -38,6 +39,7 @@ class Watch:
         output = workflow.output_settings
         self.workflow, self.progress = workflow, Progress(poll=self._poll)
         self.weights: dict[Any, float] = {}
+        self.seconds = Counter[Any]()
         self.status = Path(".snakemake/status.txt").resolve()
         plain = output.dryrun or output.verbose or output.quiet or not workflow.is_main_process
         self.active = not plain and os.environ.get("NKBR_PROGRESS") != "off"
@@ -58,12 +60,26 @@ class Watch:
 
     def _poll(self) -> tuple[str, float | None]:
         dag = self.workflow.dag
-        done = [weight for job, weight in self.weights.items() if dag.finished(job)]
+        done = [job for job in self.weights if dag.finished(job)]
         running = Counter(map(_label, self.workflow.scheduler.running.copy()))
         stage = f"{len(done)} of {len(self.weights)} jobs done; " + ", ".join(sorted(running))
         if self.status.exists() and time.time() - self.status.stat().st_mtime < SILENCE + 5:
             stage += "; " + self.status.read_text(encoding="utf-8", errors="replace").strip()
-        return stage.rstrip("; "), sum(done) / sum(self.weights.values())
+        return stage.rstrip("; "), self._share(done)
+
+    def _share(self, done: list[Any]) -> float:
+        """The part of the whole time that has passed, if the other jobs go like these."""
+        for job in self.workflow.scheduler.running.copy():
+            self.seconds[job] += 1  # since this is asked once a second
+        paces = [(self.seconds[job] + 0.3) / self.weights[job] for job in done]
+        if len(paces) < min(8, len(self.weights) / 4):
+            return 0.0
+        # The first jobs also compile, which no later one will repeat.
+        pace = float(mean(min(one, 3 * median(paces)) for one in paces))
+        waiting = self.weights.keys() - done
+        left = sum(max(pace * self.weights[job] - self.seconds[job], 1) for job in waiting)
+        spent = sum(self.seconds.values())
+        return spent / (spent + left + 1e-9)
 
     def start(self) -> None:
         """Begin to show the jobs."""

@@ -2,7 +2,7 @@ import io
 import re
 
 import pytest
-from builds import build
+from builds import build, estimates
 
 from nkbr.progress import Progress
 
@@ -49,3 +49,12 @@ def test_a_failed_job_still_says_why(tmp_path):
     (tmp_path / "models/pass_through.mod").write_text("var x;\nmodel; x = y; end;")
     text = build(tmp_path, "studies=[pass_through]", progress="on", ok=False)
     assert "pass_through.mod, line 2" in text and "The build failed" in text
+    assert "Traceback" not in text
+
+
+@pytest.mark.slow
+def test_jobs_run_where_they_cannot_be_forked(tmp_path, monkeypatch):
+    (long := tmp_path / ("too-long-for-a-socket" * 6)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(long))
+    build(tmp_path, "studies=[pass_through]")
+    assert len(estimates(tmp_path))
