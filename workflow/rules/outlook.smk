@@ -83,6 +83,7 @@ rule backtest_outlook:
         f"{LOGS}/outlook/backtest.log",
     benchmark:
         f"{TIMES}/outlook/backtest.tsv"
+    priority: 1  # it has work to do while another job compiles
     resources:
         mem_mb=growing(900),
         runtime=growing(30),

@@ -66,7 +66,7 @@ def test_shocks_that_the_data_cannot_reveal_lose_no_digits(write_model, moving_a
     theta = np.where(np.array(likelihood.box.names) == "ma", moving_average, likelihood.box.start)
     value, slope = likelihood.evaluate(theta, -np.inf)
     assert value == pytest.approx(reference(likelihood, theta), abs=1e-7)
-    filtering = likelihood.problem.options._replace(invertible=False)
+    filtering = likelihood.problem.options._replace(invertible=None)
     likelihood.problem = likelihood.problem._replace(options=filtering)
     np.testing.assert_allclose(slope, likelihood.evaluate(theta, -np.inf)[1], rtol=1e-6)
 

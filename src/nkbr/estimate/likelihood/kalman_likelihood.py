@@ -120,7 +120,7 @@ class Kalman(Likelihood):
                 self.free_means,
                 self.wide,
                 folded,
-                bool(exact and plain and len(tracked) > WIDTH),
+                True if exact and plain and len(tracked) > WIDTH else None,
                 np.array(tracked, dtype=np.int64),
                 idle,
                 sizes,

@@ -36,7 +36,7 @@ class Options(NamedTuple):
     free_means: bool
     wide: bool
     folded: bool
-    invertible: bool  # whether to try `nkbr.estimate.likelihood.constant_gain` first
+    invertible: bool | None  # True to try `nkbr.estimate.likelihood.constant_gain` first
     tracked: Ints  # the variable behind each state, the observed ones first
     idle: int  # so many leading states have no effect on the next period
     sizes: Sizes
@@ -148,6 +148,16 @@ def _through_assembly(
 
 
 @kernel
+def _shortcut(
+    invertible: bool | None, space: StateSpace, gaps: Floats, skip: int, floor: float
+) -> tuple[float, StateSpace, Floats]:
+    """As `_filter`, with NaN if it does not apply. Given None, numba compiles none of it."""
+    if invertible is None:
+        return math.nan, space, space.noise[0]
+    return constant_gain.log_likelihood(space, gaps, skip, floor)
+
+
+@kernel
 def _filter(
     options: Options, space: StateSpace, gaps: Floats, floor: float
 ) -> tuple[float, StateSpace, Floats]:
@@ -194,9 +204,7 @@ def loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats
         for t in range(len(gaps)):
             gaps[t, i] -= level
     space, n = assembled.space, len(tracked)
-    value = math.nan
-    if options.invertible:
-        value, slopes, d_means = constant_gain.log_likelihood(space, gaps, options.skip, floor)
+    value, slopes, d_means = _shortcut(options.invertible, space, gaps, options.skip, floor)
     if math.isnan(value):
         value, slopes, d_means = _filter(options, space, gaps, floor)
     if not value > floor:

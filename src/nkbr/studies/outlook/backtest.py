@@ -74,9 +74,13 @@ def forecasts(
     economies: dict[str, Economy] = {}
     modes: dict[str, Mode] = {}
     thetas: dict[str, Floats] = {}
+    # The data comes first, since in a first build another job is then compiling the filter.
+    pasts = [
+        (real_time.as_of(series, releases, k), real_time.design_at(design, k)) for k in origins
+    ]
+    frames = [observations(known, then, x13) for known, then in pasts]
     for number, origin in enumerate(origins):
-        known, then = real_time.as_of(series, releases, origin), real_time.design_at(design, origin)
-        data, random = observations(known, then, x13), []
+        (known, then), data, random = pasts[number], frames[number], []
         for spec in UNOBSERVED:
             before = economies.get(spec)
             economy = before.on(data, then) if before else Economy(model, data, then, spec)
