@@ -24,7 +24,7 @@ from nkbr.estimate.sampling.priors import read_priors
 from nkbr.model.language.macros import expand
 
 # Draws of each chain, burn-in included. They keep each peer to about a quarter of an hour.
-DRAWS = {"Dynare": 10_000, "puremacro": 20_000, "dsgelab": 10_000, "gEconpy": 400}
+DRAWS = {"Dynare": 10_000, "puremacro": 10_000, "dsgelab": 10_000, "gEconpy": 300}
 DYNARE = (
     "estimation(datafile=observations, presample=4, lik_init=2, mode_compute=4, mh_nblocks=2,"
     f" mh_replic={DRAWS['Dynare']}, mh_jscale=0.3, mh_drop=0.2, plot_priors=0, nograph,"
@@ -59,7 +59,8 @@ def _lay_out(folder: Path, file: Path) -> str:
     priors = {k: [p.shape, p.shift, p.scale, p.a, p.b] for k, p in read_priors(model).items()}
     (folder / "given.json").write_text(json.dumps({"priors": priors, "values": values}))
     guesses = "".join(f"{name} = {x};\n" for name, x in starts.items() if "." not in name)
-    text = re.sub(r"//.*", "", text).replace("model(linear);", guesses + "model(linear);")
+    text = re.sub(r"//.*|\(long_name='.*?'\)", "", text)  # dsgelab takes their % for a comment
+    text = text.replace("model(linear);", guesses + "model(linear);")
     (folder / "subject.mod").write_text(text)
     return text
 
