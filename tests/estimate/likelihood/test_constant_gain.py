@@ -1,4 +1,4 @@
-"""The likelihood of a model with as many shocks as observations, beside statsmodels' filter."""
+"""The likelihood by a constant gain, beside statsmodels' filter."""
 
 import numpy as np
 import pytest
@@ -29,6 +29,7 @@ def reference(likelihood, theta):
     n, m = len(space.initial), len(means)
     arrays = {"design": np.eye(m, n), "transition": space.transition, "selection": np.eye(n)}
     other = KalmanFilter(m, n, state_cov=space.innovation[0], tolerance=0, **arrays)
+    other["obs_cov"] = np.diag(space.noise[0])
     other.bind(likelihood.data - means)
     other.initialize_known(np.zeros(n), space.initial)
     return other.loglikeobs()[likelihood.skip :].sum()
@@ -36,8 +37,9 @@ def reference(likelihood, theta):
 
 def check(likelihood, theta, applies):
     space, _, means = likelihood.state_space(theta)
-    own = constant_gain.log_likelihood(space, likelihood.data - means, likelihood.skip, np.inf)[0]
-    assert likelihood.options().invertible and np.isnan(own) != applies
+    options, gaps = likelihood.options(), likelihood.data - means
+    own = constant_gain.log_likelihood(space, gaps, options.skip, options.square, -np.inf)[0]
+    assert options.invariant and np.isnan(own) != applies
     value, slope = likelihood.evaluate(theta, -np.inf)
     assert value == pytest.approx(reference(likelihood, theta), abs=1e-7)
     assert likelihood.value(theta) == pytest.approx(value, abs=1e-7)
@@ -66,9 +68,51 @@ def test_shocks_that_the_data_cannot_reveal_lose_no_digits(write_model, moving_a
     theta = np.where(np.array(likelihood.box.names) == "ma", moving_average, likelihood.box.start)
     value, slope = likelihood.evaluate(theta, -np.inf)
     assert value == pytest.approx(reference(likelihood, theta), abs=1e-7)
-    filtering = likelihood.problem.options._replace(invertible=None)
+    filtering = likelihood.problem.options._replace(invariant=False)
     likelihood.problem = likelihood.problem._replace(options=filtering)
     np.testing.assert_allclose(slope, likelihood.evaluate(theta, -np.inf)[1], rtol=1e-6)
+
+
+NOISY = MODEL.replace("varobs dy", "shocks; var y; stderr 0.2; var i; stderr 0.1; end; varobs y")
+NOISY = NOISY.replace("k, 0.2, 0, 1;", "stderr y, 0.2, 0, 9;")
+WALKING = NOISY.replace("y = 0.5*y", "w = w(-1) + e_w; y = w + 0.5*y").replace(" dy;", " dy w;")
+WALKING = WALKING.replace("e_v e_i;", "e_v e_i e_w;").replace("var y;", "var e_w = 0.01; var y;")
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        (NOISY, {}),
+        (NOISY, {"wide": True, "skip": 3}),
+        (NOISY.replace("end; varobs", "corr y, i = 0.4; end; varobs"), {}),
+        (NOISY.replace("varobs y pi i", "varobs y i"), {}),
+        (WALKING, {"walks": {"w": 2.0}}),
+        (WALKING.replace("e_w = 0.01", "e_w = 1e-8"), {"walks": {"w": 2.0}}),
+    ],
+    ids=["errors", "wide", "correlated", "hidden shocks", "a walk", "a slow walk"],
+)
+def test_models_whose_shocks_are_never_known(write_model, text, start):
+    model = load_model(write_model(text))
+    for periods in (5, 90):
+        likelihood = Kalman(model, sample(model, periods), **start)
+        check(likelihood, likelihood.box.start, applies=True)
+
+
+def test_a_filter_that_never_settles_is_left_to_run(write_model):
+    model = load_model(write_model(WALKING.replace("e_w = 0.01", "e_w = 0")))
+    likelihood = Kalman(model, sample(model, 40), walks={"w": 2.0})
+    check(likelihood, likelihood.box.start, applies=False)
+
+
+@pytest.mark.parametrize(("text", "wide"), [(MODEL, True), (MODEL, False), (NOISY, True)])
+def test_absurd_shock_sizes_make_no_false_peak(write_model, text, wide):
+    model, rng = load_model(write_model(text)), np.random.default_rng(0)
+    quick = Kalman(model, sample(model, 100), skip=4, wide=wide)
+    slow = quick.on(quick.data)
+    slow.problem = slow.problem._replace(options=slow.problem.options._replace(invariant=False))
+    sizes = np.char.endswith(quick.box.names, ".stderr")
+    thetas = quick.box.start * 10 ** (rng.uniform(-7, 7, (300, 8)) * sizes)
+    np.testing.assert_allclose(quick.values(thetas), slow.values(thetas), rtol=1e-7)
 
 
 def test_a_hole_leaves_the_work_to_the_filter(write_model):

@@ -1,13 +1,9 @@
 """The Kalman likelihood with more states and observed variables than one vector holds."""
 
-import re
-
 import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from nkbr.estimate.likelihood import kalman, smoother
-from nkbr.estimate.likelihood.chandrasekhar import chandrasekhar
 from nkbr.estimate.likelihood.kalman_likelihood import Kalman
 from nkbr.model.model import load_model
 
@@ -51,26 +47,3 @@ def test_value_and_gradient_match_one_joint_normal_density(tmp_path, free_means)
     assert value == pytest.approx(joint(theta), abs=1e-8)
     differences = [(joint(theta + h) - joint(theta - h)) / 2e-5 for h in 1e-5 * np.eye(2)]
     np.testing.assert_allclose(slope, differences, rtol=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("persistence", "usable"), [(0.2, True), (0.69, True), (0.7 - 1e-7, False)]
-)
-def test_chandrasekhar_s_gains_are_riccati_s_or_it_declines(tmp_path, persistence, usable):
-    ring(tmp_path)
-    text = re.sub(
-        "varobs.*?;",
-        "varobs x1 x4 x5; shocks; var x4; stderr 0.3; end;",
-        (tmp_path / "ring.mod").read_text(),
-    )
-    (tmp_path / "few.mod").write_text(text)
-    data, theta = np.random.default_rng(0).normal(size=(400, 3)), np.array([persistence, 0.3])
-    likelihood = Kalman(load_model(tmp_path / "few.mod"), data)
-    space = likelihood.state_space(theta)[0]
-    quick, full = kalman.blank_gains(space, len(data), False), smoother.gains(space, data)
-    assert chandrasekhar(space, data, quick) == usable
-    if usable:
-        np.testing.assert_allclose(quick.gain[quick.at], full.gain[full.at], atol=1e-8)
-    assert likelihood.value(theta) == pytest.approx(likelihood.evaluate(theta, 1e9)[0], abs=1e-7)
-    data[200, 1] = np.nan
-    assert not chandrasekhar(space, data, quick)

@@ -17,11 +17,20 @@ CUTOFF = Z95**2 / 2  # the fall in log-likelihood at the ends of a 95% interval
 
 
 def hessian(objective: Objective, theta: Floats, free: Any) -> Floats:
-    """Central second differences in the ``free`` parameters, with steps inside the bounds."""
+    """Central differences in the ``free`` parameters, with steps inside the bounds.
+
+    They are of the gradient if the objective can ``evaluate`` it.
+    """
     box = objective.box
     room = np.minimum(theta - box.lower, box.upper - theta) / 2
     steps = np.minimum(2e-4 * np.maximum(np.abs(theta), 0.02), room)[free]
     moves = np.eye(len(theta))[free] * steps[:, None]
+    if evaluate := getattr(objective, "evaluate", None):
+        ends = [evaluate(theta + move, -math.inf) for move in [*moves, *-moves]]
+        slopes = [slope[free] if value > -math.inf else steps * np.nan for value, slope in ends]
+        above, below = np.reshape(slopes, (2, len(steps), len(steps)))
+        half = (above - below) / (4 * steps[:, None])
+        return np.asarray(half + half.T)
     i, j = np.tril_indices(len(steps), -1)
     offsets = np.vstack([moves, moves[i] + moves[j]])
     values = objective.values(np.vstack([theta, theta + offsets, theta - offsets]))

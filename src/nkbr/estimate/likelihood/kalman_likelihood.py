@@ -113,14 +113,14 @@ class Kalman(Likelihood):
             tracked = first + [i for i in rest if folded or i not in first]
             active = [a for a, i in enumerate(tracked) if i in lagged and a >= folded * len(first)]
             idle = min(active, default=len(tracked))
-            exact = len(model.shocks) == len(first) and (errors < 0).all()
             plain = not (self.scaled or self.diffuse or self.free_means)
             self._layouts[whole] = Options(
                 self.skip,
                 self.free_means,
                 self.wide,
                 folded,
-                True if exact and plain and len(tracked) > WIDTH else None,
+                plain and len(tracked) > WIDTH,  # a smaller filter costs too little to gain
+                bool(len(model.shocks) == len(first) and (errors < 0).all()),
                 np.array(tracked, dtype=np.int64),
                 idle,
                 sizes,

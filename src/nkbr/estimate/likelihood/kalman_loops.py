@@ -10,7 +10,6 @@ import numpy as np
 
 from nkbr.arrays import Floats, Ints
 from nkbr.estimate.likelihood import constant_gain, kalman, kalman_adjoint
-from nkbr.estimate.likelihood.chandrasekhar import chandrasekhar
 from nkbr.estimate.likelihood.kalman import StateSpace
 from nkbr.estimate.likelihood.kalman_sizes import Sizes, covariances, through_covariances
 from nkbr.estimate.likelihood.kalman_start import Trends, split, through_split
@@ -18,7 +17,6 @@ from nkbr.estimate.likelihood.problem import Problem, place
 from nkbr.estimate.search.optimise import ascend
 from nkbr.kernels import dense
 from nkbr.kernels.jit import kernel
-from nkbr.kernels.lanes import WIDTH
 from nkbr.model.solve.adjoint import through_solution, through_values
 from nkbr.model.solve.compiled import first_order, jacobian, shock_factor, steady_state
 
@@ -36,7 +34,8 @@ class Options(NamedTuple):
     free_means: bool
     wide: bool
     folded: bool
-    invertible: bool | None  # True to try `nkbr.estimate.likelihood.constant_gain` first
+    invariant: bool  # whether to try `nkbr.estimate.likelihood.constant_gain` first
+    square: bool  # as many shocks as observed variables, and no measurement error
     tracked: Ints  # the variable behind each state, the observed ones first
     idle: int  # so many leading states have no effect on the next period
     sizes: Sizes
@@ -148,25 +147,13 @@ def _through_assembly(
 
 
 @kernel
-def _shortcut(
-    invertible: bool | None, space: StateSpace, gaps: Floats, skip: int, floor: float
-) -> tuple[float, StateSpace, Floats]:
-    """As `_filter`, with NaN if it does not apply. Given None, numba compiles none of it."""
-    if invertible is None:
-        return math.nan, space, space.noise[0]
-    return constant_gain.log_likelihood(space, gaps, skip, floor)
-
-
-@kernel
 def _filter(
     options: Options, space: StateSpace, gaps: Floats, floor: float
 ) -> tuple[float, StateSpace, Floats]:
     """The log-likelihood and, above ``floor``, its derivatives by the space and by the means."""
-    n, m, unused = len(space.initial), len(space.observed), space.noise[0]
+    m, unused = len(space.observed), space.noise[0]
     steps = kalman.blank_gains(space, len(gaps), floor < math.inf)
-    plain = len(space.noise) == 1 and not (options.wide or len(options.trends.variance))
-    quick = plain and floor == math.inf and n > WIDTH and n >= 2 * m
-    if not ((quick and chandrasekhar(space, gaps, steps)) or kalman.riccati(space, gaps, steps)):
+    if not kalman.riccati(space, gaps, steps):
         return -math.inf, space, unused
     if options.free_means:
         means = kalman.best_means(space, steps, gaps, options.skip)
@@ -204,7 +191,11 @@ def loglik(problem: Problem, theta: Floats, floor: float) -> tuple[float, Floats
         for t in range(len(gaps)):
             gaps[t, i] -= level
     space, n = assembled.space, len(tracked)
-    value, slopes, d_means = _shortcut(options.invertible, space, gaps, options.skip, floor)
+    value = math.nan
+    if options.invariant:
+        value, slopes, d_means = constant_gain.log_likelihood(
+            space, gaps, options.skip, options.square, floor
+        )
     if math.isnan(value):
         value, slopes, d_means = _filter(options, space, gaps, floor)
     if not value > floor:
