@@ -217,46 +217,58 @@ def forecast_errors(space: StateSpace, steps: Gains, data: Floats) -> tuple[Floa
 
 
 @kernel
+def _mean_effects(
+    space: StateSpace, steps: Gains, data: Floats, t: np.int64, state: Floats, effects: Floats
+) -> bool:
+    """Filter period t's columns of the identity. ``effects`` (m by m) gets their forecast errors.
+
+    ``state`` (n by m) moves on to the next period. Returns whether it stayed the same.
+    """
+    (n, m), row, filtered = state.shape, steps.at[t], state.copy()
+    for i in range(m):
+        seen = not math.isnan(data[t, i])
+        for j in range(m):
+            effects[i, j] = (i == j) - filtered[space.observed[i], j] if seen else 0.0
+        if seen:
+            dense.add_product(filtered, steps.gain[row, i].reshape(n, 1), effects[i : i + 1], 1.0)
+    ahead = dense.product(space.transition, filtered)
+    dense.add(state, ahead, -1.0)
+    same = dense.largest(state) <= 1e-15 * dense.largest(ahead)
+    dense.copy(state, ahead)
+    return bool(same)
+
+
+@kernel
 def best_means(space: StateSpace, steps: Gains, data: Floats, skip: int) -> Floats:
     """Generalised least squares for the means.
 
-    The filter runs on many columns at once: one for the effect of each mean, and then the data.
-    With ``X`` (1 by m) and ``v`` their forecast errors, the means solve
-    ``sum(X' X / F) b = sum(X' v / F)`` (Durbin and Koopman, section 6.2.3).
+    With ``X`` (1 by m) the effect of the means on a forecast error ``v``, they solve
+    ``sum(X' X / F) b = sum(X' v / F)`` (Durbin and Koopman, section 6.2.3). Periods in which
+    neither the gains nor X change are summed at once.
     """
-    m, n, gain = data.shape[1], len(space.initial), steps.gain
-    width = padded(m + 1)
-    state, spare, moments = np.zeros((n, width)), np.empty((n, width)), np.zeros((m, width))
-    given, surprise = np.zeros((m, width)), np.empty(width)
-    for i in range(m):
-        given[i, i] = 1.0
-    for t in range(len(data)):
-        row = steps.at[t]
-        for i in range(m):
-            given[i, m] = data[t, i]
-        for i in range(m):
-            if math.isnan(data[t, i]):
-                continue
-            precision = steps.precision[row, i] if t >= skip else 0.0
-            for j in range(0, width, WIDTH):
-                forecast = load(state, space.observed[i] * width + j, WIDTH)
-                errors = plus_times(load(given, i * width + j, WIDTH), -1.0, forecast)
-                store(surprise, j, WIDTH, errors)
-                for a in range(n):
-                    old, weight = (
-                        load(state, a * width + j, WIDTH),
-                        item(gain, (row * m + i) * n + a),
-                    )
-                    store(state, a * width + j, WIDTH, plus_times(old, weight, errors))
-            for j in range(0, width, WIDTH):
-                errors = times(precision, load(surprise, j, WIDTH))
-                for a in range(m):
-                    old = load(moments, a * width + j, WIDTH)
-                    store(moments, a * width + j, WIDTH, plus_times(old, item(surprise, a), errors))
-        dense.set_product(spare, space.transition, state, 1.0)
-        dense.copy(state, spare)
-    means = dense.columns(moments, m, np.int64(1))
-    if dense.solve(dense.columns(moments, np.int64(0), m), means) == 0.0:
+    (periods, m), errors = data.shape, forecast_errors(space, steps, data)[0]
+    state, effects = np.zeros((len(space.initial), m)), np.empty((m, m))
+    normal, means, weighted = np.zeros((m, m)), np.zeros((m, 1)), np.empty((m, m))
+    first, sums = np.int64(0), np.empty((m, 1))
+    while first < periods:
+        row, stop = steps.at[first], first + 1
+        if _mean_effects(space, steps, data, first, state, effects):
+            while stop < periods and steps.at[stop] == row:
+                stop += 1
+        count = stop - max(first, skip)
+        if count > 0:
+            for i in range(m):
+                precision = 0.0 if math.isnan(data[first, i]) else steps.precision[row, i]
+                total = 0.0
+                for t in range(stop - count, stop):
+                    total += errors[t, i]
+                sums[i, 0] = total
+                for j in range(m):
+                    weighted[j, i] = precision * effects[i, j]
+            dense.add_product(normal, weighted, effects, float(count))
+            dense.add_product(means, weighted, sums, 1.0)
+        first = stop
+    if dense.solve(normal, means) == 0.0:
         means.fill(math.nan)
     return means.reshape(m)
 
