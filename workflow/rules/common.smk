@@ -22,6 +22,9 @@ TIMES = f"{RESULTS}/benchmarks"
 # Each study's rule file lists here the bundles that its chapter is written from.
 PARTS = {}
 WATCH = Watch(workflow)
+# Priorities. In a first build the longest job compiles the Kalman filter, so jobs that need none
+# run beside it. Next come those that many others wait for.
+LONG, NO_FILTER, EARLY = 4, 3, 1
 
 
 onstart:

@@ -44,6 +44,7 @@ rule prepare_target:
         f"{LOGS}/implicit_target/prepare.log",
     benchmark:
         f"{TIMES}/implicit_target/prepare.tsv"
+    priority: NO_FILTER
     localrule: True
     resources:
         mem_mb=400,
@@ -67,6 +68,7 @@ rule start_target:
         f"{LOGS}/implicit_target/start_{{cases}}.log",
     benchmark:
         f"{TIMES}/implicit_target/start_{{cases}}.tsv"
+    priority: EARLY
     resources:
         mem_mb=growing(900),
         runtime=growing(15),
@@ -92,6 +94,7 @@ rule sample_target:
         f"{LOGS}/implicit_target/chain_{{cases}}_{{chain}}.log",
     benchmark:
         f"{TIMES}/implicit_target/chain_{{cases}}_{{chain}}.tsv"
+    priority: EARLY
     resources:
         mem_mb=growing(900),
         runtime=growing(30),
@@ -117,6 +120,7 @@ rule cover_target:
         f"{LOGS}/implicit_target/coverage_{{first}}-{{stop}}.log",
     benchmark:
         f"{TIMES}/implicit_target/coverage_{{first}}-{{stop}}.tsv"
+    priority: EARLY
     resources:
         mem_mb=growing(900),
         runtime=growing(15),

@@ -31,6 +31,7 @@ rule draw_monte_carlo:
         f"{LOGS}/monte_carlo/draws_{{first}}-{{stop}}.log",
     benchmark:
         f"{TIMES}/monte_carlo/draws_{{first}}-{{stop}}.tsv"
+    priority: LONG
     resources:
         mem_mb=growing(900),
         runtime=growing(15),

@@ -16,6 +16,7 @@ rule prepare_outlook:
         f"{LOGS}/outlook/prepare.log",
     benchmark:
         f"{TIMES}/outlook/prepare.tsv"
+    priority: NO_FILTER
     localrule: True
     resources:
         mem_mb=500,
@@ -83,7 +84,7 @@ rule backtest_outlook:
         f"{LOGS}/outlook/backtest.log",
     benchmark:
         f"{TIMES}/outlook/backtest.tsv"
-    priority: 1  # it has work to do while another job compiles
+    priority: EARLY + 1  # it needs no filter for a good while
     resources:
         mem_mb=growing(900),
         runtime=growing(30),

@@ -13,6 +13,7 @@ rule prepare_phillips_curve:
         f"{LOGS}/phillips_curve/prepare.log",
     benchmark:
         f"{TIMES}/phillips_curve/prepare.tsv"
+    priority: NO_FILTER
     localrule: True
     resources:
         mem_mb=400,
@@ -36,6 +37,7 @@ rule estimate_phillips_curve:
         f"{LOGS}/phillips_curve/estimate.log",
     benchmark:
         f"{TIMES}/phillips_curve/estimate.tsv"
+    priority: NO_FILTER
     localrule: True
     resources:
         mem_mb=700,
@@ -57,6 +59,7 @@ rule correct_phillips_sets:
         f"{LOGS}/phillips_curve/correct.log",
     benchmark:
         f"{TIMES}/phillips_curve/correct.tsv"
+    priority: NO_FILTER
     resources:
         mem_mb=growing(700),
         runtime=growing(15),
