@@ -38,7 +38,7 @@ def uv_environment() -> dict[str, str]:
         passed["UV_FIND_LINKS"] = ",".join(settings["find-links"].split())
     if settings.get("no-index", "0").lower() in ("1", "true", "yes", "on"):
         passed["UV_OFFLINE"] = "1"
-    return {"UV_INDEX_STRATEGY": "unsafe-first-match", **passed, **os.environ}
+    return {"UV_INDEX_STRATEGY": "unsafe-best-match", **passed, **os.environ}
 
 
 def install(dev: bool) -> None:

@@ -255,7 +255,7 @@ def best_means(space: StateSpace, steps: Gains, data: Floats, skip: int) -> Floa
         if _mean_effects(space, steps, data, first, state, effects):
             while stop < periods and steps.at[stop] == row:
                 stop += 1
-        count = stop - max(first, skip)
+        count = stop - (first if first > skip else skip)
         if count > 0:
             for i in range(m):
                 precision = 0.0 if math.isnan(data[first, i]) else steps.precision[row, i]
