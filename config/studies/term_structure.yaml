@@ -20,7 +20,7 @@ bootstrap:
   replications: {smoke: 3, default: 19, paper: 499}
   islands: {smoke: 1, default: 1, paper: 2}
 sampler:  # tempered SMC, for the Bayesian specs
-  starts: {smoke: 4, default: 32, paper: 300}  # of the search for peaks
+  starts: {smoke: 4, default: 128, paper: 300}  # as few as 8% of the climbs reach the best peak
   runs: {smoke: 2, default: 4, paper: 8}  # independent, and a job each
   particles: {smoke: 16, default: 128, paper: 500}
   rounds: {smoke: 1, default: 3, paper: 4}
