@@ -1,7 +1,7 @@
 """The Smets-Wouters posterior from start to end: the fewest effective draws per processor second.
 
-Each program is a whole process that sets out from first guesses, so its search counts. All draws
-are judged by the same rank-normalised estimator.
+Each program is a whole process, so its search counts, though dsgelab and gEconpy are given the mode
+to start from. All draws are judged by the same rank-normalised estimator.
 """
 
 import json
@@ -23,7 +23,7 @@ from nkbr.estimate.sampling.posterior import prior_box
 from nkbr.estimate.sampling.priors import read_priors
 from nkbr.model.language.macros import expand
 
-# Draws of each chain, burn-in included. They keep each peer to about a quarter of an hour.
+# Draws of each chain, burn-in included. They keep each peer to some ten minutes.
 DRAWS = {"Dynare": 10_000, "puremacro": 10_000, "dsgelab": 10_000, "gEconpy": 300}
 DYNARE = (
     "estimation(datafile=observations, presample=4, lik_init=2, mode_compute=4, mh_nblocks=2,"
@@ -46,7 +46,7 @@ numpy.save("draws.npy", found.draws.to_numpy().reshape(4, -1, found.draws.shape[
 """
 
 
-def _lay_out(folder: Path, file: Path) -> str:
+def _lay_out(folder: Path, file: Path, mode: dict[str, float]) -> str:
     """Write the data, the priors and the model, with its macros expanded and values given."""
     data = pd.read_csv(file, index_col="date").loc["1965Q1":]
     data.to_csv(folder / "data.csv", index=False)
@@ -57,7 +57,9 @@ def _lay_out(folder: Path, file: Path) -> str:
     starts = box.named(box.start)
     values = dict(zip(model.values, model.point(starts).tolist(), strict=False))
     priors = {k: [p.shape, p.shift, p.scale, p.a, p.b] for k, p in read_priors(model).items()}
-    (folder / "given.json").write_text(json.dumps({"priors": priors, "values": values}))
+    (folder / "given.json").write_text(
+        json.dumps({"priors": priors, "values": values, "mode": mode})
+    )
     guesses = "".join(f"{name} = {x};\n" for name, x in starts.items() if "." not in name)
     text = re.sub(r"//.*|\(long_name='.*?'\)", "", text)  # dsgelab takes their % for a comment
     text = text.replace("model(linear);", guesses + "model(linear);")
@@ -65,10 +67,12 @@ def _lay_out(folder: Path, file: Path) -> str:
     return text
 
 
-def _run(name: str, data: Path, python: Path | None) -> tuple[float, np.ndarray]:
+def _run(
+    name: str, data: Path, mode: dict[str, float], python: Path | None
+) -> tuple[float, np.ndarray]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        text = _lay_out(folder, data)
+        text = _lay_out(folder, data, mode)
         if name == "Dynare":
             (folder / "subject.mod").write_text(re.sub(r"(?m)^estimation\(.*", DYNARE, text))
             job = f"addpath('{FOLDER}'); dynare subject nolog; {COLLECT}"
@@ -88,9 +92,10 @@ def table(shared: Path, python: Path | None) -> Iterator[str]:
     yield "| Program | Processor s | Draws kept | Fewest effective | R-hat | Per second | Ratio |"
     yield "|---" * 7 + "|"
     data, rates = shared / "reference" / "smets_wouters_data.csv", []
-    nkbr.load_model(FILE).estimate(data, sample="1965Q1:", method="mode", starts=0, progress=False)
+    options = {"sample": "1965Q1:", "method": "mode", "starts": 0, "progress": False}
+    mode = nkbr.load_model(FILE).estimate(data, **options).parameters["value"].to_dict()
     for name in ["nkbr", *(DRAWS if python else ["Dynare"])]:
-        seconds, draws = _run(name, data, python)
+        seconds, draws = _run(name, data, mode, python)
         each = draws.transpose(2, 0, 1)
         size, worst = min(map(effective_size, each)), max(map(rhat, each))
         rates.append(size / seconds)

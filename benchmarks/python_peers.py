@@ -10,6 +10,7 @@ import json
 import re
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -29,12 +30,19 @@ def puremacro(data: pd.DataFrame, draws: int) -> np.ndarray:
 
 
 def dsgelab(data: pd.DataFrame, draws: int) -> np.ndarray:
-    """The same file, by random-walk Metropolis from the mode. Its filter starts stationary."""
+    """The same file, by random-walk Metropolis. Its filter starts stationary.
+
+    From the priors' means its search ends with no usable Hessian, so it is spared the search.
+    """
     import dsgelab
+    from dsgelab import estimation
 
     series = {name: data[name].to_numpy() for name in data}
     problem = dsgelab.from_mod("subject.mod").estimation_problem(series)
-    mode = dsgelab.posterior_mode(problem)
+    known = json.loads(Path("given.json").read_text())["mode"]
+    start = [known[re.sub(r"stderr (\w+)", r"\1.stderr", name)] for name in problem.names]
+    found = SimpleNamespace(success=True, message="given")
+    mode = estimation._mode_result(problem, problem.log_posterior, np.array(start), found, 0, True)
     run = dsgelab.metropolis_hastings(problem, mode, draws=draws, chains=CHAINS, scale=0.3)
     return np.asarray(run.chains[:, draws // 5 :])
 
@@ -92,8 +100,12 @@ def geconpy(data: pd.DataFrame, draws: int) -> np.ndarray:
         verbose=False,
     )
     names = [re.sub(r"(\w+)\.stderr", r"sigma_\1", name) for name in priors]
+    start = {}
     with pymc.Model(coords=model.coords) as context:
-        for name, (shape, shift, scale, a, b) in zip(names, priors.values(), strict=True):
+        for name, (own, (shape, shift, scale, a, b)) in zip(names, priors.items(), strict=True):
+            x = given["mode"][own]
+            plain = shape in ("normal", "beta")
+            start |= {name: x} if plain else {f"{name}_variate": (x / scale) ** (1 / b)}
             if shape == "normal":
                 pymc.Normal(name, shift, scale)
             elif shape == "beta":
@@ -102,7 +114,7 @@ def geconpy(data: pd.DataFrame, draws: int) -> np.ndarray:
                 pymc.Deterministic(name, scale * pymc.Gamma(f"{name}_variate", a, 1) ** b)
         dated = data.set_axis(pd.date_range("1965", periods=len(data), freq="QS"))
         model.build_statespace_graph(dated, add_norm_check=False)
-    compiled = nutpie.compile_pymc_model(context, jitter_rvs=set())
+    compiled = nutpie.compile_pymc_model(context, initial_points=start, jitter_rvs=set())
     counts = {"draws": draws // 2, "tune": draws // 2, "chains": 1, "cores": 1}
     trace = nutpie.sample(compiled, seed=1, adaptation="low_rank", progress_bar=False, **counts)
     return np.stack([trace.posterior[name].to_numpy() for name in names], axis=-1)
