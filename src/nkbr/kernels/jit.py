@@ -88,13 +88,10 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any], long_loops: bool) -> None:
         update_wrapper(self, function)
         self._function, self._long_loops = function, long_loops
-
-    @cached_property
-    def _folder(self) -> Path:
         # numba invalidates a cached function only when its own file changes. A folder per
         # fingerprint also covers the kernels that it calls in other files.
-        file = Path(self._function.__code__.co_filename).resolve()
-        return cache_folder(f"{file.stem}-{kernel_fingerprint(file)}")
+        file = Path(function.__code__.co_filename).resolve()
+        self._folder = cache_folder(f"{file.stem}-{kernel_fingerprint(file)}")
 
     @cached_property
     def _body(self) -> Any:
