@@ -33,6 +33,7 @@ def dsgelab(data: pd.DataFrame, draws: int) -> np.ndarray:
     """The same file, by random-walk Metropolis. Its filter starts stationary.
 
     From the priors' means its search ends with no usable Hessian, so it is spared the search.
+    It drops half of each chain itself, before the fifth that every random walk here drops.
     """
     import dsgelab
     from dsgelab import estimation
