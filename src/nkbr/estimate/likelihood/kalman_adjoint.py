@@ -111,10 +111,7 @@ def derivatives(
         row = steps.at[t]
         if t and steps.at[t - 1] == row:
             continue
-        first = regime_at(space.regime, t + 1) * n * n
-        for j in range(0, n * n, WIDTH):
-            old, new = load(d_innovation, first + j, n * n - j), load(d_ahead, j, n * n - j)
-            store(d_innovation, first + j, n * n - j, plus_times(old, 1.0, new))
+        dense.add(d_innovation[regime_at(space.regime, t + 1)], d_ahead, 1.0)
         lead = spent(space, data, t)
         dense.set_product(half, back[lead:], d_ahead, 1.0)
         filtered = steps.filtered[row, lead:]
